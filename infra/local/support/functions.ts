@@ -45,6 +45,12 @@ export async function buildFunctions({ withoutFakes = false } = {}): Promise<Bin
   );
 }
 
+/** What `--describe` prints: the content of each file by its name, and what the user should know. */
+interface Description {
+  warnings?: string[];
+  [file: string]: unknown;
+}
+
 interface Stale {
   path: string;
   /** None for a file that should not be there. */
@@ -61,8 +67,10 @@ async function staleFiles(binaries: Binaries, folder: string): Promise<Stale[]> 
     if (!output.startsWith("{")) {
       throw new Failure(`functions/${name} did not describe itself. Start it with platform::run.`);
     }
+    const { warnings = [], ...written } = JSON.parse(output) as Description;
+    for (const warning of warnings) say(`  Warning, functions/${name}: ${warning}`);
     // A wiring.json that was left behind would keep its grants. An openapi.json may be the user's.
-    const files = { "wiring.json": undefined, ...(JSON.parse(output) as object) };
+    const files = { "wiring.json": undefined, ...written };
     return Object.entries<unknown>(files).map(([file, value]) => ({
       path: `functions/${name}/${file}`,
       content: value === undefined ? undefined : `${JSON.stringify(value, null, 2)}\n`,
