@@ -85,7 +85,7 @@ fn timed_out() -> Error {
     Error::new(Kind::TIMEOUT, "The request ran out of time, and may or may not have taken effect.")
 }
 
-fn panicked(panic: &(dyn Any + Send)) -> Error {
+pub(crate) fn panicked(panic: &(dyn Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str);
     let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
     Error::internal(format!("panic: {}", text.unwrap_or("no message")))

@@ -8,8 +8,9 @@ use http::header::{CONTENT_ENCODING, SET_COOKIE, VARY};
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 
-use super::{FrontEnd, HeaderName, Response, problem};
-use crate::{Error, Invocation, Kind, Result};
+use super::errors::responder::Responder;
+use super::{FrontEnd, HeaderName, Response};
+use crate::{Error, Kind, Result};
 
 const LAMBDA_LIMIT: usize = 6 * 1024 * 1024;
 const ALB_LIMIT: usize = 1_000_000;
@@ -30,27 +31,38 @@ struct Answer<'a> {
     is_base64_encoded: bool,
 }
 
-/// The JSON for `response`, or for a problem document if the front end would refuse its size.
+/// The JSON for `response`, or for an error if the front end would refuse its size.
 pub(super) fn write(
     front_end: FrontEnd,
     response: &Response,
-    invocation: &Invocation,
+    responder: &Responder,
 ) -> Result<Box<RawValue>> {
-    let answer = shape(front_end, response)?;
-    let (size, limit) =
-        (answer.get().len(), if is_alb(front_end) { ALB_LIMIT } else { LAMBDA_LIMIT });
+    let limit = if is_alb(front_end) { ALB_LIMIT } else { LAMBDA_LIMIT };
+    let written = |response: &Response| {
+        responder.invocation.report().status = Some(response.status().as_u16());
+        shape(front_end, response)
+    };
+    let answer = written(response)?;
+    let size = answer.get().len();
     if size <= limit {
-        invocation.report().status = Some(response.status().as_u16());
         return Ok(answer);
     }
     let message = format!("The response takes {size} bytes; this front end carries {limit}.");
-    let mut problem = problem::respond(&Error::new(Kind::RESPONSE_TOO_LARGE, message), invocation);
-    let is_cors = |name: &HeaderName| name.as_str().starts_with("access-control-") || name == VARY;
-    for (name, value) in response.headers().iter().filter(|(name, _)| is_cors(name)) {
-        problem.headers_mut().append(name, value.clone());
+    let error = Error::new(Kind::RESPONSE_TOO_LARGE, message);
+    let answer = written(&with_cors_of(response, responder.respond(&error)))?;
+    if answer.get().len() <= limit {
+        return Ok(answer);
     }
-    invocation.report().status = Some(problem.status().as_u16());
-    shape(front_end, &problem)
+    let cause = Error::new(Kind::RESPONSE_TOO_LARGE, "its reply is too large");
+    written(&with_cors_of(response, responder.without_hook(&error, cause)))
+}
+
+fn with_cors_of(original: &Response, mut response: Response) -> Response {
+    let is_cors = |name: &HeaderName| name.as_str().starts_with("access-control-") || name == VARY;
+    for (name, value) in original.headers().iter().filter(|(name, _)| is_cors(name)) {
+        response.headers_mut().append(name, value.clone());
+    }
+    response
 }
 
 fn is_alb(front_end: FrontEnd) -> bool {

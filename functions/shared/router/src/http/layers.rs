@@ -1,6 +1,8 @@
 //! Tower layers as middleware, tower services as routes, and the stock middleware made of them.
 
 use std::convert::Infallible;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU16, Ordering};
 use std::task::Poll;
 use std::time::Duration;
 
@@ -16,10 +18,9 @@ use tower_http::compression::CompressionLayer;
 use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
+use super::errors::responder::Responder;
 use super::paths::Matched;
-use super::{
-    Bytes, FrontEnd, HeaderValue, Http, Method, Request, Response, StatusCode, Uri, problem,
-};
+use super::{Bytes, FrontEnd, HeaderValue, Http, Method, Request, Response, StatusCode, Uri};
 use crate::{Call, Context, Error, Invocation, Middleware, Next, Result, Route};
 
 /// A tower service that the router can call: an axum router, or a layer around the router's own.
@@ -51,13 +52,28 @@ where
     body.collect().map(|all| all.map(|all| all.to_bytes()).map_err(Into::into)).boxed()
 }
 
-/// A tower layer as middleware. Errors inside it become problem documents before it sees them.
+/// A tower layer as middleware. Errors inside it are rendered before it sees them.
 pub fn layer<L: Layer<Inside, Service: HttpService>>(layer: L) -> impl Middleware<Http> + use<L> {
     let service = layer.layer(Inside);
     move |Call { mut request, context }: Call<Http>, next: Next<Http>| {
-        request.extensions_mut().insert((context, next));
-        service.clone().answer(request)
+        let (responder, inner_status) = (Responder::of(&context), Arc::<AtomicU16>::default());
+        request.extensions_mut().insert(Onward { context, next, status: inner_status.clone() });
+        let answer = service.clone().answer(request);
+        async move {
+            let response = answer.await?;
+            let is_own = response.status() != inner_status.load(Ordering::Relaxed);
+            Ok(if is_own { responder.adopt(response) } else { response })
+        }
     }
+}
+
+/// What a request carries through a tower layer.
+#[derive(Clone)]
+struct Onward {
+    context: Context,
+    next: Next<Http>,
+    /// What the chain answered with, which tells its errors from the layer's own.
+    status: Arc<AtomicU16>,
 }
 
 /// The service inside a tower layer: it goes on with the chain that the request carries.
@@ -79,18 +95,21 @@ where
     fn call(&mut self, request: http::Request<B>) -> Self::Future {
         let (mut parts, body) = request.into_parts();
         Box::pin(async move {
-            let Some((context, next)) = parts.extensions.remove::<(Context, Next<Http>)>() else {
+            let Some(Onward { context, next, status }) = parts.extensions.remove() else {
                 let lost = Error::internal("a tower layer dropped the request's extensions");
-                return Ok(problem::respond(&lost, &Invocation::outside_lambda()).map(Full::new));
+                let responder = Responder::plain(Invocation::outside_lambda());
+                return Ok(responder.respond(&lost).map(Full::new));
             };
-            let invocation = context.invocation.clone();
+            let responder = Responder::of(&context);
             let answer = match collect(body).await.map_err(Error::internal) {
                 Ok(body) => {
                     next.run(Call { request: Request::from_parts(parts, body), context }).await
                 }
                 Err(error) => Err(error),
             };
-            Ok(answer.unwrap_or_else(|error| problem::respond(&error, &invocation)).map(Full::new))
+            let response = answer.unwrap_or_else(|error| responder.respond(&error));
+            status.store(response.status().as_u16(), Ordering::Relaxed);
+            Ok(response.map(Full::new))
         })
     }
 }

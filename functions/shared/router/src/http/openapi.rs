@@ -6,8 +6,9 @@ use std::sync::Arc;
 use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
 
+use super::errors::document::Errors;
+use super::errors::hook::Hook;
 use super::paths::{Endpoint, Verb};
-use super::problem::{self, Problem};
 use super::{Http, Operation};
 use crate::{Kind, Route};
 
@@ -39,7 +40,7 @@ pub(super) fn method_name(endpoint: &Endpoint) -> Option<String> {
     Some(method.as_str().to_ascii_lowercase()).filter(|name| known.contains(&name.as_str()))
 }
 
-pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>]) -> Value {
+pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>], hook: Option<&Hook>) -> Value {
     let settings = |path: &'static str| {
         SchemaSettings::draft2020_12().with(|settings| settings.definitions_path = path.into())
     };
@@ -48,6 +49,7 @@ pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>]) -> Value {
     let outputs = settings("/components/schemas").for_serialize();
     let mut operation = Operation::new(inputs.into_generator(), outputs.into_generator());
     let (mut paths, mut ids) = (json!({}), BTreeSet::new());
+    let mut errors = Errors::new(hook);
     for endpoint in endpoints {
         let Some(method) = method_name(endpoint) else { continue };
         let Endpoint { key, route, .. } = &**endpoint;
@@ -57,14 +59,11 @@ pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>]) -> Value {
             std::iter::once(name.to_string()).chain(numbered).find(|id| ids.insert(id.clone()));
         operation.set("operationId", id.into());
         let fill = |operation: &mut _| route.docs.iter().for_each(|describe| describe(operation));
-        paths[key.path.replace("{*", "{")][method] =
-            operation.describe(key.parameters(), route.public, fill);
+        let mut described = operation.describe(key.parameters(), route.public, fill);
+        errors.list(&mut operation, &mut described);
+        paths[key.path.replace("{*", "{")][method] = described;
     }
 
-    let ours = json!({ problem::MEDIA_TYPE: { "schema": operation.outputs.subschema_for::<Problem<'_>>() } });
-    let mut either = ours.clone();
-    either["application/json"] =
-        json!({ "schema": { "type": "object", "title": "From API Gateway" } });
     let mut document = json!({
         "openapi": "3.1.0",
         "info": info,
@@ -72,11 +71,7 @@ pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>]) -> Value {
         "servers": [{ "url": "." }],
         "components": {
             "securitySchemes": { "bearer": { "type": "http", "scheme": "bearer", "bearerFormat": "JWT" } },
-            "responses": {
-                "Problem": { "description": "The request was refused.", "content": ours },
-                "Unauthorized": { "description": "There is no valid token.", "content": either },
-                "Fault": { "description": "Our fault. Try a 503 or 504 again.", "content": either },
-            },
+            "responses": errors.responses(&mut operation),
         },
     });
     document["paths"] = paths;

@@ -13,6 +13,8 @@ pub struct Operation {
     /// Input schemas are inlined, because a type may be read more loosely than it is written.
     pub(super) inputs: SchemaGenerator,
     pub(super) outputs: SchemaGenerator,
+    /// The errors declared so far, until `errors::document` takes them.
+    pub(super) kinds: Vec<Kind>,
     draft: Draft,
 }
 
@@ -28,7 +30,7 @@ struct Draft {
 
 impl Operation {
     pub(super) fn new(inputs: SchemaGenerator, outputs: SchemaGenerator) -> Self {
-        Self { inputs, outputs, draft: Draft::default() }
+        Self { inputs, outputs, kinds: Vec::new(), draft: Draft::default() }
     }
 
     /// Each field of `T` is a parameter in `place`: `path`, `query`, `header` or `cookie`.
@@ -92,6 +94,7 @@ impl Operation {
 
     /// Errors that the route may answer with.
     pub fn errors(&mut self, kinds: &[Kind]) {
+        self.kinds.extend(kinds);
         self.draft.errors.extend(kinds.iter().map(|kind| kind.status));
     }
 

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::contract::Contract;
+use super::errors::hook::Hook;
+use super::errors::{Failure, gateway};
 use super::paths::{Endpoint, Key, Paths, Verb, join};
 use super::service::Settings;
 use super::{Http, Method, Service, contract, layers, openapi, pages};
 use crate::table::Table;
-use crate::{App, Function, Handler, Middleware, StartError, States, route};
+use crate::{App, Function, Handler, Middleware, Reply, StartError, States, route};
 
 /// Routes HTTP requests by method and path.
 #[derive(Default)]
@@ -18,6 +20,7 @@ use crate::{App, Function, Handler, Middleware, StartError, States, route};
 pub struct Router {
     table: Table<Http, Key>,
     settings: Settings,
+    hook: Option<Hook>,
 }
 
 macro_rules! methods {
@@ -66,7 +69,7 @@ impl Router {
     #[track_caller]
     pub fn nest(mut self, prefix: &str, other: Self) -> Self {
         self.check_path(prefix);
-        if other.settings != Settings::default() {
+        if other.settings != Settings::default() || other.hook.is_some() {
             self.table.refuse(Location::caller(), "settings belong on the outermost router");
         }
         self.table.merge(other.table, |key| Key { path: join(prefix, &key.path), ..key });
@@ -115,6 +118,16 @@ impl Router {
         self
     }
 
+    /// Renders every error with `hook`, in place of a problem document. The generated OpenAPI
+    /// document and a REST API's own errors follow it: see [`errors`](super::errors).
+    pub fn render_errors<R: Reply<Http>>(
+        mut self,
+        hook: impl Fn(Failure) -> R + Send + Sync + 'static,
+    ) -> Self {
+        self.hook = Some(Hook::new(hook));
+        self
+    }
+
     /// Serves the OpenAPI document at `/openapi.json` and Swagger UI at `/docs`, both public.
     #[track_caller]
     pub fn openapi(mut self, title: &str, version: &str) -> Self {
@@ -138,7 +151,7 @@ impl Router {
     pub fn into_service(mut self, states: States) -> Result<Service, StartError> {
         self.table.finish(&states)?;
         let (paths, contract) = self.compile()?;
-        Ok(Service::new(paths, &self.table.global, states.with(contract), self.settings))
+        Ok(Service::new(paths, &self.table.global, states.with(contract), self.settings, self.hook))
     }
 
     fn compile(&self) -> Result<(Paths, Contract), StartError> {
@@ -148,7 +161,8 @@ impl Router {
         });
         let endpoints: Vec<_> = endpoints.collect();
         let Settings { info, written, .. } = &self.settings;
-        Ok((Paths::new(&endpoints)?, Contract::new(endpoints, info.clone(), written.clone())?))
+        let paths = Paths::new(&endpoints)?;
+        Ok((paths, Contract::new(endpoints, info.clone(), written.clone(), self.hook.clone())?))
     }
 
     #[track_caller]
@@ -179,8 +193,18 @@ impl Function for Router {
             Verb::Fallback => wire("ANY", &join(&key.path, "/{*rest}"), route.public),
             _ => wire(key.verb.as_str(), &key.path, route.public),
         });
-        let wiring = self.table.wiring(json!({ "routes": routes.collect::<Vec<_>>() }));
-        Ok(json!({ "wiring.json": wiring, "openapi.json": contract.document() }))
+        let mut wiring = self.table.wiring(json!({ "routes": routes.collect::<Vec<_>>() }));
+        let mut warnings = Vec::new();
+        match self.hook.as_ref().map(gateway::responses) {
+            Some(Ok(responses)) => wiring["gatewayErrors"] = responses,
+            Some(Err(why)) => warnings.push(why),
+            None => {}
+        }
+        let mut files = json!({ "wiring.json": wiring, "openapi.json": contract.document() });
+        if !warnings.is_empty() {
+            files["warnings"] = warnings.into();
+        }
+        Ok(files)
     }
 
     fn start(self, states: States) -> Result<App, StartError> {

@@ -10,9 +10,11 @@ use http_body_util::{Full, LengthLimitError, Limited};
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
+use super::errors::hook::Hook;
+use super::errors::responder::Responder;
 use super::event::{Event, Malformed};
 use super::paths::{Found, Paths};
-use super::{Bytes, HeaderValue, Http, Method, Request, Response, answer, layers, problem};
+use super::{Bytes, HeaderValue, Http, Method, Request, Response, answer, layers};
 use crate::{
     Call, Caller, Context, Diagnostic, Error, Invocation, Kind, Middleware, Next, Result, States,
 };
@@ -39,6 +41,7 @@ pub struct Service {
     chain: Next<Http>,
     pub(super) states: States,
     settings: Arc<Settings>,
+    hook: Option<Hook>,
 }
 
 impl Service {
@@ -47,10 +50,11 @@ impl Service {
         global: &[Arc<dyn Middleware<Http>>],
         states: States,
         settings: Settings,
+        hook: Option<Hook>,
     ) -> Self {
         let (paths, limit) = (Arc::new(paths), settings.body_limit);
         let routing = Next::new(move |call| Box::pin(dispatch(paths.clone(), limit, call)));
-        Self { chain: routing.behind(global), states, settings: Arc::new(settings) }
+        Self { chain: routing.behind(global), states, settings: Arc::new(settings), hook }
     }
 
     pub(super) async fn invoke(self, invocation: Invocation) -> Result<Box<RawValue>, Diagnostic> {
@@ -60,8 +64,9 @@ impl Service {
         let sent_id = request.headers().get("x-correlation-id").and_then(|id| id.to_str().ok());
         invocation.correlate(sent_id.unwrap_or_default());
         invocation.correlate(event.request_id());
-        let response = self.respond(request, caller, &invocation).await;
-        Ok(answer::write(front_end, &response, &invocation)?)
+        let responder = Responder::new(self.hook.as_ref(), &request, invocation);
+        let response = self.run(request, caller, &responder).await;
+        Ok(answer::write(front_end, &response, &responder)?)
     }
 
     pub(super) async fn respond(
@@ -70,11 +75,23 @@ impl Service {
         caller: Option<Caller>,
         invocation: &Invocation,
     ) -> Response {
+        let responder = Responder::new(self.hook.as_ref(), &request, invocation.clone());
+        self.run(request, caller, &responder).await
+    }
+
+    async fn run(
+        &self,
+        request: Request,
+        caller: Option<Caller>,
+        responder: &Responder,
+    ) -> Response {
         let is_head = request.method() == Method::HEAD;
         let depth = request.uri().path().matches('/').count();
-        let context = Context::new(invocation.clone(), self.states.clone(), caller.map(Arc::new));
+        let invocation = responder.invocation.clone();
+        let mut context = Context::new(invocation, self.states.clone(), caller.map(Arc::new));
+        context.values.insert(responder.clone());
         let answer = self.chain.run(Call { request, context }).await;
-        let mut response = answer.unwrap_or_else(|error| problem::respond(&error, invocation));
+        let mut response = answer.unwrap_or_else(|error| responder.respond(&error));
         if is_head {
             response.body_mut().clear();
         }
@@ -104,7 +121,7 @@ async fn dispatch(paths: Arc<Paths>, body_limit: usize, mut call: Call<Http>) ->
             names.sort_unstable();
             let allow = names.join(", ");
             let error = Error::new(Kind::METHOD_NOT_ALLOWED, format!("This path takes {allow}."));
-            let mut response = problem::respond(&error, &call.context.invocation);
+            let mut response = Responder::of(&call.context).respond(&error);
             response.headers_mut().insert(ALLOW, allow.try_into().map_err(Error::internal)?);
             Ok(response)
         }
@@ -141,18 +158,17 @@ where
     }
 
     fn call(&mut self, request: http::Request<B>) -> Self::Future {
-        let (service, invocation) = (self.clone(), Invocation::outside_lambda());
+        let service = self.clone();
+        let responder = Responder::new(self.hook.as_ref(), &request, Invocation::outside_lambda());
         let ((mut parts, body), limit) = (request.into_parts(), self.settings.body_limit);
         Box::pin(async move {
             let caller = parts.extensions.remove();
             let response = match layers::collect(Limited::new(body, limit)).await {
-                Ok(body) => {
-                    service.respond(Request::from_parts(parts, body), caller, &invocation).await
-                }
+                Ok(body) => service.run(Request::from_parts(parts, body), caller, &responder).await,
                 Err(cause) if cause.is::<LengthLimitError>() => {
-                    problem::respond(&too_large(limit), &invocation)
+                    responder.respond(&too_large(limit))
                 }
-                Err(cause) => problem::respond(&Error::internal(cause), &invocation),
+                Err(cause) => responder.respond(&Error::internal(cause)),
             };
             Ok(response.map(Full::new))
         })

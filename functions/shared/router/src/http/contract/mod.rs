@@ -12,6 +12,7 @@ use serde_json::Value;
 pub(super) use document::parse;
 use rules::Rules;
 
+use super::errors::hook::Hook;
 use super::paths::{Endpoint, Matched, Verb};
 use super::{Http, Method, Response, openapi};
 use crate::{Call, Error, Next, Result, StartError, States};
@@ -31,6 +32,7 @@ pub(super) struct Contract {
     pub endpoints: Vec<Arc<Endpoint>>,
     info: Value,
     written: Option<Value>,
+    hook: Option<Hook>,
     generated: OnceLock<Value>,
     /// By [`Endpoint::index`]. Compiled on first use, so that a cold start pays for one route only.
     rules: Vec<OnceLock<Result<Rules, String>>>,
@@ -41,6 +43,7 @@ impl Contract {
         mut endpoints: Vec<Arc<Endpoint>>,
         info: Value,
         written: Option<Value>,
+        hook: Option<Hook>,
     ) -> Result<Self, StartError> {
         let rules = endpoints.iter().map(|_| OnceLock::new()).collect();
         endpoints.retain(|endpoint| openapi::method_name(endpoint).is_some());
@@ -49,7 +52,7 @@ impl Contract {
                 document::operation(written, endpoint).map_err(|why| mistake(endpoint, &why))?;
             }
         }
-        Ok(Self { endpoints, info, written, generated: OnceLock::new(), rules })
+        Ok(Self { endpoints, info, written, hook, generated: OnceLock::new(), rules })
     }
 
     pub(super) fn of(states: &States) -> Result<&Self> {
@@ -57,7 +60,7 @@ impl Contract {
     }
 
     pub(super) fn document(&self) -> &Value {
-        let generate = || openapi::generate(&self.info, &self.endpoints);
+        let generate = || openapi::generate(&self.info, &self.endpoints, self.hook.as_ref());
         self.written.as_ref().unwrap_or_else(|| self.generated.get_or_init(generate))
     }
 
@@ -77,7 +80,8 @@ impl Contract {
     ) -> Result<(), String> {
         match &self.written {
             Some(written) if is_unlisted_page(written, endpoint) => {
-                rules::check_response(&self.generate_for(endpoint), endpoint, response)
+                let document = self.generate_for(endpoint, self.hook.as_ref());
+                rules::check_response(&document, endpoint, response)
             }
             _ => rules::check_response(self.document(), endpoint, response),
         }
@@ -88,13 +92,14 @@ impl Contract {
             Some(written) if !is_unlisted_page(written, endpoint) => {
                 Rules::compile(written, endpoint)
             }
-            _ => Rules::compile(&self.generate_for(endpoint), endpoint),
+            // With the hook, a request would have it called for errors that never happened.
+            _ => Rules::compile(&self.generate_for(endpoint, None), endpoint),
         });
         rules.as_ref().map_err(String::as_str)
     }
 
-    fn generate_for(&self, endpoint: &Arc<Endpoint>) -> Value {
-        openapi::generate(&self.info, std::slice::from_ref(endpoint))
+    fn generate_for(&self, endpoint: &Arc<Endpoint>, hook: Option<&Hook>) -> Value {
+        openapi::generate(&self.info, std::slice::from_ref(endpoint), hook)
     }
 }
 
