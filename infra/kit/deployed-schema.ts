@@ -13,7 +13,8 @@ export function deployedSchema(source: string): string {
 
   visit(parse(source), {
     enter(node: ASTNode) {
-      if (node.kind === Kind.DIRECTIVE && node.name.value === OPEN_TO_ALL) replace(node.loc, "");
+      const isDirective = node.kind === Kind.DIRECTIVE || node.kind === Kind.DIRECTIVE_DEFINITION;
+      if (isDirective && node.name.value === OPEN_TO_ALL) replace(node.loc, "");
       if (node.kind === Kind.ENUM_TYPE_DEFINITION || node.kind === Kind.ENUM_TYPE_EXTENSION) {
         let token: Token | null | undefined = node.name.loc?.startToken;
         for (; token && token !== node.loc?.endToken; token = token.next) {

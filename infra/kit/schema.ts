@@ -6,24 +6,14 @@ import { buildSchema, type GraphQLSchema } from "graphql";
 export const OPEN_TO_ALL = "open_to_all";
 
 /** What AppSync and the kit define for every schema. */
-const BUILT_IN = `
-  scalar AWSDate scalar AWSTime scalar AWSDateTime scalar AWSTimestamp scalar AWSEmail
-  scalar AWSJSON scalar AWSURL scalar AWSPhone scalar AWSIPAddress
-  directive @aws_api_key on OBJECT | FIELD_DEFINITION
-  directive @aws_iam on OBJECT | FIELD_DEFINITION
-  directive @aws_oidc on OBJECT | FIELD_DEFINITION
-  directive @aws_lambda on OBJECT | FIELD_DEFINITION
-  directive @aws_cognito_user_pools(cognito_groups: [String]) on OBJECT | FIELD_DEFINITION
-  directive @aws_subscribe(mutations: [String]) on FIELD_DEFINITION
-  directive @${OPEN_TO_ALL} on FIELD_DEFINITION
-`;
+export const BUILT_IN = readFileSync(join(import.meta.dirname, "appsync.graphql"), "utf8");
 
 export const SCHEMA_FILE = join(import.meta.dirname, "../../graphql/schema.graphql");
 
 export const schemaText = (): string => readFileSync(SCHEMA_FILE, "utf8");
 
 export function readSchema(text = schemaText()): GraphQLSchema {
-  return buildSchema(text + BUILT_IN);
+  return buildSchema(`${text}\n${BUILT_IN}`);
 }
 
 export function mutationNames(): string[] {

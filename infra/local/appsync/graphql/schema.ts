@@ -9,19 +9,16 @@ import {
   Kind,
   parse,
 } from "graphql";
+import { deployedSchema } from "../../../kit/deployed-schema.ts";
+import { BUILT_IN } from "../../../kit/schema.ts";
 import { unsupported } from "../errors.ts";
 import { withCommentsAsDescriptions } from "./comments.ts";
 import { SCALARS } from "./scalars.ts";
 
-const BUILT_IN = parse(`
-  ${SCALARS.map(({ name }) => `scalar ${name}`).join("\n")}
-  directive @aws_api_key on OBJECT | FIELD_DEFINITION
-  directive @aws_iam on OBJECT | FIELD_DEFINITION
-  directive @aws_oidc on OBJECT | FIELD_DEFINITION
-  directive @aws_lambda on OBJECT | FIELD_DEFINITION
-  directive @aws_cognito_user_pools(cognito_groups: [String]) on OBJECT | FIELD_DEFINITION
+/** As on AWS: without the kit's own directive, and with one that the kit refuses. */
+const APPSYNC = parse(`
+  ${deployedSchema(BUILT_IN)}
   directive @aws_auth(cognito_groups: [String]) on FIELD_DEFINITION
-  directive @aws_subscribe(mutations: [String]) on FIELD_DEFINITION
 `);
 
 /** Builds a schema with AppSync's scalars and directives, refusing what AppSync refuses. */
@@ -36,7 +33,7 @@ export function buildAppSyncSchema(definition: string): GraphQLSchema {
       throw new Error(`AppSync reserves the prefix of the type name ${node.name.value}`);
     }
   }
-  const schema = buildASTSchema(concatAST([BUILT_IN, document]));
+  const schema = buildASTSchema(concatAST([APPSYNC, document]));
   for (const scalar of SCALARS)
     Object.assign(assertScalarType(schema.getType(scalar.name)), scalar);
   assertValidSchema(schema);
