@@ -130,12 +130,17 @@ impl JsonSchema for Cursor {
         "Cursor".into()
     }
 
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let mut schema = json_schema!({
             "description": "The nextCursor of the page before.",
             "type": "string",
             "maxLength": Self::MAX_LENGTH,
             "pattern": format!("^[{SPACES}]*[0-9a-f-]+[{SPACES}]*$"),
-        })
+        });
+        if generator.contract().is_deserialize() {
+            // So that `cursor: page.nextCursor` compiles in a generated client.
+            schema.insert("x-takes-null".to_owned(), true.into());
+        }
+        schema
     }
 }

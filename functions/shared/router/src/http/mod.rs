@@ -12,6 +12,7 @@ mod operation;
 mod pages;
 mod params;
 mod paths;
+mod readers;
 mod reply;
 mod router;
 mod service;

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::errors::document::Errors;
 use super::errors::hook::Hook;
 use super::paths::{Endpoint, Verb};
-use super::{Http, Operation};
+use super::{Http, Operation, readers};
 use crate::{Kind, Route};
 
 // swagger.html finds the document by swapping one of these for the other.
@@ -23,8 +23,19 @@ impl Route<Http> {
         self
     }
 
+    /// One line for Swagger UI. Without it, the handler `list_notes` is "List notes".
     pub fn summary(self, summary: &'static str) -> Self {
         self.doc(move |operation| operation.set("summary", summary.into()))
+    }
+
+    /// What the summary has no room for, in Markdown.
+    pub fn description(self, description: &'static str) -> Self {
+        self.doc(move |operation| operation.set("description", description.into()))
+    }
+
+    /// The heading that the route is listed under. Without it, `/v1/notes/{id}` is under `notes`.
+    pub fn tag(self, tag: &'static str) -> Self {
+        self.doc(move |operation| operation.set("tags", json!([tag])))
     }
 
     /// Documents errors of the handler's own. Those of its parameters are documented already.
@@ -44,8 +55,8 @@ pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>], hook: Option<&
     let settings = |path: &'static str| {
         SchemaSettings::draft2020_12().with(|settings| settings.definitions_path = path.into())
     };
-    // Only recursive types cannot be inlined, and go here.
-    let inputs = settings("/x-inputs").with(|it| it.inline_subschemas = true);
+    // Only recursive types cannot be inlined.
+    let inputs = settings(readers::INPUTS).with(|it| it.inline_subschemas = true);
     let outputs = settings("/components/schemas").for_serialize();
     let mut operation = Operation::new(inputs.into_generator(), outputs.into_generator());
     let (mut paths, mut ids) = (json!({}), BTreeSet::new());
@@ -58,9 +69,12 @@ pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>], hook: Option<&
         let id =
             std::iter::once(name.to_string()).chain(numbered).find(|id| ids.insert(id.clone()));
         operation.set("operationId", id.into());
+        operation.set("summary", readers::summary(name).into());
+        operation.set("tags", json!([readers::tag(&key.path)]));
         let fill = |operation: &mut _| route.docs.iter().for_each(|describe| describe(operation));
         let mut described = operation.describe(key.parameters(), route.public, fill);
         errors.list(&mut operation, &mut described);
+        readers::adapt(&mut described);
         paths[key.path.replace("{*", "{")][method] = described;
     }
 
@@ -76,8 +90,6 @@ pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>], hook: Option<&
     });
     document["paths"] = paths;
     document["components"]["schemas"] = operation.outputs.take_definitions(true).into();
-    if !operation.inputs.definitions().is_empty() {
-        document["x-inputs"] = operation.inputs.take_definitions(true).into();
-    }
+    readers::name_inputs(&mut document, operation.inputs.take_definitions(true));
     document
 }

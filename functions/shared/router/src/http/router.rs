@@ -130,10 +130,18 @@ impl Router {
 
     /// Serves the OpenAPI document at `/openapi.json` and Swagger UI at `/docs`, both public.
     #[track_caller]
-    pub fn openapi(mut self, title: &str, version: &str) -> Self {
-        self.settings.info = json!({ "title": title, "version": version });
-        self.get(openapi::DOCUMENT_PATH, route(pages::openapi).public().summary("This document"))
+    pub fn openapi(self, title: &str, version: &str) -> Self {
+        let document = route(pages::openapi).public().summary("This document").tag("docs");
+        self.info("title", title)
+            .info("version", version)
+            .get(openapi::DOCUMENT_PATH, document)
             .get(openapi::DOCS_PATH, route(pages::docs).public().summary("Swagger UI"))
+    }
+
+    /// Sets a field of the generated document's `info`, such as `description` or `license`.
+    pub fn info(mut self, field: &str, value: impl Into<Value>) -> Self {
+        self.settings.info[field] = value.into();
+        self
     }
 
     /// Takes an OpenAPI 3.0 or 3.1 document, in YAML or JSON, in place of the generated one.

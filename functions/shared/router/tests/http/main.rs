@@ -6,6 +6,7 @@ mod front_ends;
 mod middleware;
 mod parameters;
 mod properties;
+mod readers;
 mod routing;
 mod wire;
 
