@@ -17,3 +17,14 @@ jobs:
       - run: scripts/test
         env:
           REQUIRE_CHROMIUM: "1"
+
+  # To let a break through, see docs/guides/clients.md.
+  breaking:
+    if: github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    timeout-minutes: 10
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - run: scripts/breaking "origin/$GITHUB_BASE_REF"

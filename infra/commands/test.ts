@@ -13,6 +13,7 @@ import { installPythonTools, inVenv, requireRust, withVenv } from "../local/supp
 import { check, checkRun, concludeChecks, words } from "./support/checks.ts";
 import { stageTargets, testAppCrates, workspaceCrates, type Crate } from "./support/crates.ts";
 import { summarize } from "./support/findings.ts";
+import { redocly } from "./support/redocly.ts";
 import { letSettle } from "./support/settling.ts";
 import { stageForTests } from "./support/stages.ts";
 
@@ -68,9 +69,19 @@ async function nodeTests(title: string, suffix: string, scope: Scope, env: NodeJ
   await checkRun(title, [...node, ...files], { ...INFRA, env });
 }
 
+async function lintDocuments(binaries: Binaries): Promise<void> {
+  const documents = [...binaries.keys()]
+    .map((name) => `functions/${name}/openapi.json`)
+    .filter((path) => existsSync(inProject(path)));
+  if (documents.length === 0) return;
+  const failure = "An OpenAPI document breaks a rule. Mend it, or ease the rule in redocly.yaml.";
+  await check("Redocly", () => redocly(["lint", "--format=stylish", ...documents], { failure }));
+}
+
 async function unitTests(scope: Scope): Promise<Binaries> {
   const binaries = await buildFunctions();
   await check("Wiring is up to date", () => checkWiring(binaries));
+  if (!scope.appOnly) await lintDocuments(binaries);
   if (scope.appOnly) await testAppCrates(scope.crates);
   else await checkRun("Rust tests", words("cargo test --workspace --no-fail-fast"));
   await nodeTests("TypeScript tests", ".test.ts", scope, withVenv(process.env));
