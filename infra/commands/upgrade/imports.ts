@@ -10,7 +10,7 @@ interface Statement {
   write: (names: string[]) => string;
 }
 
-const CONFLICT = /^<{7} .*\n([^]*?)^\|{7} .*\n([^]*?)^={7}\n([^]*?)^>{7} .*\n/gm;
+export const CONFLICT = /^<{7} .*\n([^]*?)^\|{7} .*\n([^]*?)^={7}\n([^]*?)^>{7} .*\n/gm;
 const STATEMENT = /\n|(?:#\[.*\]\n)*(?:import [^;]*|(?:pub\S* )?(?:use [^;]*|mod \w+));\n/gy;
 const RUST_USE = /^([^{}]*?use [\w:]+)::(?:\{([^{}]*)\}|([\w ]+));\n$/;
 const NAMED_IMPORT = /^(import (?:type )?)\{([^{}]*)\}( from .*;\n)$/;

@@ -7,6 +7,7 @@ import { isKit } from "../../local/support/project.ts";
 import { Git, type Files } from "./git.ts";
 import { mergeImports } from "./imports.ts";
 import { RECORD } from "./project.ts";
+import { mergeRoutes } from "./routes.ts";
 
 /** Files that a tool writes, each with the command that does. */
 const REFRESHED_BY = new Map([
@@ -122,7 +123,7 @@ export class Merger {
         outcome.outdated.set(path, refresh);
       } else if (!has("3")) {
         outcome.conflicts.set(path, "you changed it, and the template moved or deleted it");
-      } else if (!this.resolveImports(path)) {
+      } else if (!this.resolveLists(path)) {
         outcome.conflicts.set(
           path,
           `you and the template both ${has("1") ? "changed" : "added"} it`,
@@ -141,13 +142,14 @@ export class Merger {
     return outcome;
   }
 
-  private resolveImports(path: string): boolean {
+  private resolveLists(path: string): boolean {
     if (!/\.(rs|[jt]s)$/.test(path)) return false;
     const file = join(this.git.folder, path);
     // Latin-1 carries any bytes through unchanged.
-    const { text, resolved } = mergeImports(readFileSync(file, "latin1"));
+    const before = readFileSync(file, "latin1");
+    const { text } = mergeImports(path.endsWith(".rs") ? mergeRoutes(before) : before);
     writeFileSync(file, text, "latin1");
-    return resolved;
+    return text !== before && !/^<{7} /m.test(text);
   }
 
   /** Git applies a patch whole or not at all, and overwrites no ignored file. */
