@@ -15,6 +15,7 @@ import {
 } from "../local/support/command.ts";
 import { buildFunctions, writeWiring } from "../local/support/functions.ts";
 import { DEV_STATE } from "../local/support/project.ts";
+import { Mismatch } from "../local/support/resolvers.ts";
 import { stageFilePath } from "../local/support/stage-file.ts";
 import { installPythonTools, requireRust } from "../local/support/tools.ts";
 import { coalesced, onSave } from "../local/watch.ts";
@@ -53,7 +54,11 @@ command(async () => {
     const start = performance.now();
     try {
       const binaries = await buildFunctions({ withoutFakes: true });
-      await writeWiring(binaries);
+      await writeWiring(binaries).catch((error: unknown) => {
+        if (!(error instanceof Mismatch)) throw error;
+        // Half of a change is often saved before the other, and the rest of the API still works.
+        report(error);
+      });
       const { file, app } = await stage.deploy(binaries);
       folders = new Map(Object.entries(file.functions).map(([folder, name]) => [name, folder]));
       const text = welcome(file, app, readWirings());

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type GraphQLSchema, isIntrospectionType, isObjectType } from "graphql";
+import { type GraphQLSchema, isObjectType } from "graphql";
 import { z } from "zod";
-import { OPEN_TO_ALL } from "./schema.ts";
+import { objectFields, OPEN_TO_ALL } from "./schema.ts";
 
 const Field = z.object({
   type: z.string(),
@@ -13,7 +13,7 @@ export const GraphqlWiring = z.object({ fields: z.array(Field) });
 type Field = z.infer<typeof Field>;
 
 /** `Type.field.source.js`, or `Type.field.N.source.js` for step N of a pipeline. */
-const SCRIPT_NAME = /^(\w+\.\w+)\.(?:(\d+)\.)?([\w-]+)\.js$/;
+export const SCRIPT_NAME = /^(\w+\.\w+)\.(?:(\d+)\.)?([\w-]+)\.js$/;
 
 export interface Script {
   file: string;
@@ -27,12 +27,16 @@ export interface Step {
   batchSize?: number;
 }
 
-export function readScripts(): Script[] {
-  const folder = join(import.meta.dirname, "../../graphql/resolvers");
+export function readScripts(
+  folder = join(import.meta.dirname, "../../graphql/resolvers"),
+): Script[] {
   return (existsSync(folder) ? readdirSync(folder) : [])
     .filter((file) => file.endsWith(".js"))
     .map((file) => ({ file, code: readFileSync(join(folder, file), "utf8") }));
 }
+
+export const inOrder = (scripts: Script[]): Script[] =>
+  scripts.toSorted((a, b) => a.file.localeCompare(b.file, "en", { numeric: true }));
 
 /**
  * The steps that resolve each `Type.field`, from each function's wiring and the scripts. A field
@@ -43,15 +47,11 @@ export function planResolvers(
   wiring: Record<string, Field[]>,
   scripts: Script[],
 ): Map<string, Step[]> {
-  const fields = Object.values(schema.getTypeMap())
-    .filter(isObjectType)
-    .filter((type) => !isIntrospectionType(type))
-    .flatMap((type) => Object.keys(type.getFields()).map((field) => `${type.name}.${field}`));
+  const fields = objectFields(schema).map(({ parent, field }) => `${parent.name}.${field.name}`);
   const direct = directSteps(fields, wiring);
   const scripted = new Map<string, Step[]>();
 
-  const inOrder = scripts.toSorted((a, b) => a.file.localeCompare(b.file, "en", { numeric: true }));
-  for (const { file, code } of inOrder) {
+  for (const { file, code } of inOrder(scripts)) {
     const [, name, position = "1", source] = SCRIPT_NAME.exec(file) ?? [];
     if (!name || !source) throw new Error(`Name ${file} Type.field.source.js.`);
     if (!fields.includes(name))

@@ -1,9 +1,11 @@
 /** Debug builds of the functions, and the files that they describe themselves in. */
 import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Signature } from "../../kit/resolver-check/resolvers.ts";
 import { Failure, say, step } from "./command.ts";
 import { run } from "./processes.ts";
 import { functionNames, inProject, readIfPresent, root } from "./project.ts";
+import { handlersOf, holdToSchema } from "./resolvers.ts";
 
 /** Each function's name, with the path of its binary. */
 export type Binaries = Map<string, string>;
@@ -48,6 +50,7 @@ export async function buildFunctions({ withoutFakes = false } = {}): Promise<Bin
 /** What `--describe` prints: the content of each file by its name, and what the user should know. */
 interface Description {
   warnings?: string[];
+  signatures?: Signature[];
   [file: string]: unknown;
 }
 
@@ -57,8 +60,8 @@ interface Stale {
   content: string | undefined;
 }
 
-/** The committed files that differ from what the routers say. */
-async function staleFiles(binaries: Binaries, folder: string): Promise<Stale[]> {
+/** The committed files that differ from what the routers say, and the routers' GraphQL handlers. */
+async function describe(binaries: Binaries, folder: string) {
   const described = [...binaries].map(async ([name, binary]) => {
     const output = await run(binary, ["--describe"], {
       capture: "all",
@@ -67,17 +70,22 @@ async function staleFiles(binaries: Binaries, folder: string): Promise<Stale[]> 
     if (!output.startsWith("{")) {
       throw new Failure(`functions/${name} did not describe itself. Start it with platform::run.`);
     }
-    const { warnings = [], ...written } = JSON.parse(output) as Description;
+    const { warnings = [], signatures = [], ...written } = JSON.parse(output) as Description;
     for (const warning of warnings) say(`  Warning, functions/${name}: ${warning}`);
     // A wiring.json that was left behind would keep its grants. An openapi.json may be the user's.
-    const files = { "wiring.json": undefined, ...written };
-    return Object.entries<unknown>(files).map(([file, value]) => ({
+    const contents = { "wiring.json": undefined, ...written };
+    const files = Object.entries<unknown>(contents).map(([file, value]): Stale => ({
       path: `functions/${name}/${file}`,
       content: value === undefined ? undefined : `${JSON.stringify(value, null, 2)}\n`,
     }));
+    return { files, handlers: handlersOf(name, written["wiring.json"], signatures) };
   });
-  const files = (await Promise.all(described)).flat();
-  return files.filter(({ path, content }) => readIfPresent(join(folder, path)) !== content);
+  const all = await Promise.all(described);
+  const isStale = ({ path, content }: Stale) => readIfPresent(join(folder, path)) !== content;
+  return {
+    files: all.flatMap(({ files }) => files).filter(isStale),
+    handlers: all.flatMap(({ handlers }) => handlers),
+  };
 }
 
 function refresh({ path, content }: Stale, folder: string): void {
@@ -86,14 +94,18 @@ function refresh({ path, content }: Stale, folder: string): void {
   say(`  ${content === undefined ? "removed" : "wrote"} ${path}`);
 }
 
+/** Throws a `Mismatch` only once the files are written. */
 export async function writeWiring(binaries: Binaries, folder = root): Promise<void> {
-  for (const file of await staleFiles(binaries, folder)) refresh(file, folder);
+  const { files, handlers } = await describe(binaries, folder);
+  for (const file of files) refresh(file, folder);
+  holdToSchema(handlers, folder);
 }
 
 /** A new project may have no openapi.json yet, and no deploy reads it, so that one is written. */
 export async function checkWiring(binaries: Binaries, folder = root): Promise<void> {
   const stale: string[] = [];
-  for (const file of await staleFiles(binaries, folder)) {
+  const { files, handlers } = await describe(binaries, folder);
+  for (const file of files) {
     const unwritten = file.path.endsWith("/openapi.json") && !existsSync(join(folder, file.path));
     if (unwritten) refresh(file, folder);
     else stale.push(file.path);
@@ -101,4 +113,5 @@ export async function checkWiring(binaries: Binaries, folder = root): Promise<vo
   if (stale.length > 0) {
     throw new Failure(`Out of date: ${stale.join(", ")}. Run scripts/sync and commit the result.`);
   }
+  holdToSchema(handlers, folder);
 }

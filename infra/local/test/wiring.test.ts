@@ -16,6 +16,7 @@ function project(t: TestContext, description: object, committed: Record<string, 
   writeFileSync(binary, `#!/bin/sh\necho '${JSON.stringify(description)}'`, { mode: 0o755 });
   const binaries = new Map([["api", binary]]);
   return {
+    folder,
     check: () => checkWiring(binaries, folder),
     write: () => writeWiring(binaries, folder),
     files: () => readdirSync(crate).sort(),
@@ -42,4 +43,29 @@ void test("a file that is stale, absent or left behind fails the check until a s
     await check();
     assert.deepEqual(files(), Object.keys(description));
   }
+});
+
+void test("a mismatch fails a sync and the check, and a handler with no types is listed", async (t) => {
+  const fields = ["old", "count"].map((field) => ({ type: "Query", field, batchSize: 0 }));
+  const result = { name: "bool", schema: { type: "boolean" } };
+  const reads = { arguments: [], source: [], prev: [], stash: [], anyArgument: false };
+  const signatures = [{ field: "Query.count", at: "src/main.rs:7", ...reads, result }];
+  const { check, write, files, folder } = project(t, { "wiring.json": { fields }, signatures }, {});
+  const declare = (type: string) => {
+    mkdirSync(join(folder, "graphql"), { recursive: true });
+    const text = `type Query {\n  old: T @aws_iam\n  count: ${type}\n}\ntype T { x: Int }`;
+    writeFileSync(join(folder, "graphql/schema.graphql"), text);
+  };
+  const said = t.mock.method(process.stderr, "write", () => true);
+
+  declare("Int");
+  const named = /schema.graphql:3: Query.count is Int, and Rust gives bool.*\n +src.main.rs:7/;
+  for (const run of [write, check]) await assert.rejects(run(), named);
+  assert.deepEqual(files(), ["wiring.json"]);
+
+  declare("Boolean");
+  said.mock.resetCalls();
+  await check();
+  const lines = said.mock.calls.map((call) => call.arguments[0]).join("");
+  assert.match(lines, /Unchecked, functions.api: Query.old\. .*\n.*graphql:5: T lacks @aws_iam/);
 });

@@ -4,7 +4,7 @@ use std::any::TypeId;
 use std::panic::Location;
 use std::sync::Arc;
 
-use crate::{Call, Error, Extract, Middleware, Needs, Next, Protocol, Result};
+use crate::{Call, Error, Extract, Middleware, Needs, Next, Protocol, Result, Signature};
 
 /// A type that a handler can return.
 #[diagnostic::on_unimplemented(
@@ -31,6 +31,8 @@ pub struct Route<P: Protocol> {
     pub(crate) states: Vec<(TypeId, &'static str)>,
     pub(crate) needs: Vec<fn(&mut Needs)>,
     pub(crate) docs: Vec<Describe<P>>,
+    #[allow(dead_code, reason = "only GraphQL reads it")]
+    pub(crate) signature: Option<fn() -> Signature>,
     pub(crate) registered_at: &'static Location<'static>,
 }
 
@@ -59,6 +61,7 @@ impl<P: Protocol> Route<P> {
             states: Vec::new(),
             needs: Vec::new(),
             docs: Vec::new(),
+            signature: None,
             registered_at: Location::caller(),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use router::{Call, Extract, Needs, Protocol, State};
+use router::{Call, Checkable, Extract, Needs, Protocol, State};
 use serde_json::json;
 
 use crate::{Collection, ReadOnly, Record, Table, shape};
@@ -46,3 +46,6 @@ impl<P: Protocol, T: Record> Extract<P> for ReadOnly<T> {
         declare::<T>(needs, READ);
     }
 }
+
+impl<T: Record> Checkable for Collection<T> {}
+impl<T: Record> Checkable for ReadOnly<T> {}

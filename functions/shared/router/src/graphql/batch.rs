@@ -27,8 +27,10 @@ impl Protocol for Batched {
 /// in order. The batch size is 100 unless the route sets another.
 #[track_caller]
 pub fn batch<A>(handler: impl Handler<Batched, A>) -> Route<Graphql> {
-    let route = handler.route().adapt(|handler| Next::new(move |call| wait(handler.clone(), call)));
-    route.batch_size(100).concurrency(usize::MAX)
+    let route = handler.route();
+    let signature = route.signature;
+    let route = route.adapt(|handler| Next::new(move |call| wait(handler.clone(), call)));
+    Route { signature, ..route }.batch_size(100).concurrency(usize::MAX)
 }
 
 pub(super) type Queue = mpsc::UnboundedSender<Waiting>;

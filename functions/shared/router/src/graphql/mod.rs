@@ -1,6 +1,7 @@
 #![doc = include_str!("../../../../../docs/graphql.md")]
 
 mod batch;
+mod checked;
 mod request;
 mod resolve;
 mod router;
@@ -16,6 +17,7 @@ use serde_json::value::{RawValue, to_raw_value};
 pub use crate::appsync::Headers;
 use crate::{Error, Protocol, Reply, Result, Route};
 pub use batch::{Batch, Batched, Items, PerItem, batch};
+pub use checked::{Resolves, checked};
 pub use request::{Args, Prev, Request, Selection, Source, Stash};
 pub use router::Router;
 

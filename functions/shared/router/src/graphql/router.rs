@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{ANY_TYPE, Batching, Field, Graphql, resolve};
 use crate::table::Table;
-use crate::{App, Function, Handler, Middleware, StartError, States};
+use crate::{App, Function, Handler, Middleware, Route, StartError, States};
 
 const MAX_BATCH_SIZE: usize = 2000;
 
@@ -78,6 +78,14 @@ impl Router {
     }
 }
 
+fn signature(field: &Field<'_>, route: &Route<Graphql>) -> Option<Value> {
+    let mut signature = json!(route.signature?());
+    let at = route.registered_at;
+    signature["field"] = field.to_string().into();
+    signature["at"] = format!("{}:{}", at.file(), at.line()).into();
+    Some(signature)
+}
+
 impl Function for Router {
     fn describe(&self) -> Result<Value, StartError> {
         self.0.check()?;
@@ -87,7 +95,15 @@ impl Function for Router {
             json!({ "batchSize": route.batching().size, "field": name, "type": type_name })
         });
         let wiring = self.0.wiring(json!({ "fields": fields.collect::<Value>() }));
-        Ok(json!({ "wiring.json": wiring }))
+        let mut description = json!({ "wiring.json": wiring });
+        if cfg!(debug_assertions) {
+            let checked = routes.iter().filter_map(|(field, route)| signature(field, route));
+            let checked: Vec<_> = checked.collect();
+            if !checked.is_empty() {
+                description["signatures"] = checked.into();
+            }
+        }
+        Ok(description)
     }
 
     fn start(mut self, states: States) -> Result<App, StartError> {

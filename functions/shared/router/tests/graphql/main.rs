@@ -2,6 +2,7 @@
 
 mod batches;
 mod fields;
+mod signatures;
 
 use router::graphql::{Router, testing::resolve};
 use router::{Function, States};
