@@ -3,9 +3,10 @@
 
 use router::graphql::{Call, Next, Response};
 use router::{AuthMode, Caller, Error, Kind, OwnerId, Result, User};
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Me {
     owner_id: OwnerId,

@@ -1,6 +1,7 @@
 use ledger::{Budget, Category, Ledger};
 use router::graphql::{Args, Batch, Source};
 use router::{OwnerId, Result, State, User};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub async fn set(
@@ -11,7 +12,7 @@ pub async fn set(
     Ok(ledger.set_budget(&owner, budget).await?)
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Parent {
     owner_id: OwnerId,

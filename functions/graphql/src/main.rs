@@ -10,22 +10,22 @@ mod transactions;
 use std::process::ExitCode;
 
 use ledger::Ledger;
-use router::graphql::{Router, batch};
-use router::{States, route};
+use router::States;
+use router::graphql::{Router, batch, checked};
 
 fn routes() -> Router {
     Router::new()
         .middleware(access::mutations_need_write_access)
-        .query("me", access::me)
-        .query("transaction", transactions::get)
-        .query("transactions", transactions::list)
-        .query("transactionsOf", route(transactions::list_of).middleware(access::iam_or_admin))
-        .mutation("createTransaction", transactions::create)
-        .mutation("updateTransaction", transactions::update)
-        .mutation("deleteTransaction", transactions::delete)
-        .mutation("setBudget", budgets::set)
-        .field("Transaction", "budget", batch(budgets::of_transactions))
-        .mutation("requestReceiptUpload", receipts::check_owner)
+        .query("me", checked(access::me))
+        .query("transaction", checked(transactions::get))
+        .query("transactions", checked(transactions::list))
+        .query("transactionsOf", checked(transactions::list_of).middleware(access::iam_or_admin))
+        .mutation("createTransaction", checked(transactions::create))
+        .mutation("updateTransaction", checked(transactions::update))
+        .mutation("deleteTransaction", checked(transactions::delete))
+        .mutation("setBudget", checked(budgets::set))
+        .field("Transaction", "budget", batch(checked(budgets::of_transactions)))
+        .mutation("requestReceiptUpload", checked(receipts::check_owner))
 }
 
 fn main() -> ExitCode {

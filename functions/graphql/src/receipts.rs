@@ -3,9 +3,10 @@
 use ledger::{Ledger, TransactionId};
 use router::graphql::Args;
 use router::{Result, State, User};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Target {
     transaction_id: TransactionId,

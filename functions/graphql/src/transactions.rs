@@ -1,36 +1,49 @@
 use ledger::{
     Category, Ledger, NewTransaction, Note, Page, SignedAmount, Time, Transaction, TransactionId,
-    TransactionPatch, TransactionQuery,
+    TransactionPatch, TransactionQuery, TransactionType,
 };
 use router::graphql::Args;
 use router::{OwnerId, Result, State, User};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The schema's `Transaction`.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct View {
     id: TransactionId,
     #[serde(rename = "type")]
-    kind: String,
+    kind: ViewKind,
     amount: SignedAmount,
     category: Category,
     note: Option<Note>,
     created_at: Time,
+    #[schemars(range(max = i32::MAX))]
     version: u32,
     /// Not in the schema: the resolvers of nested fields read it from their source.
     owner_id: OwnerId,
 }
 
+/// The schema's `TransactionType`, which REST writes in lower case.
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "UPPERCASE")]
+enum ViewKind {
+    Expense,
+    Income,
+}
+
 impl View {
     fn new(owner_id: OwnerId, transaction: Transaction) -> Self {
         let Transaction { id, kind, amount, category, note, created_at, version } = transaction;
-        let kind = kind.as_str().to_ascii_uppercase();
+        let kind = match kind {
+            TransactionType::Expense => ViewKind::Expense,
+            TransactionType::Income => ViewKind::Income,
+        };
         Self { id, kind, amount, category, note, created_at, version, owner_id }
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 pub struct ById {
     id: TransactionId,
 }
@@ -51,7 +64,7 @@ pub async fn list(
     page(&ledger, &owner, query).await
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ByOwner {
     owner_id: OwnerId,
@@ -71,7 +84,7 @@ async fn page(ledger: &Ledger, owner: &OwnerId, query: TransactionQuery) -> Resu
     Ok(Page { items, next_cursor })
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 pub struct Create {
     input: NewTransaction,
 }
@@ -85,7 +98,7 @@ pub async fn create(
     Ok(View::new(owner, transaction))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Update {
     id: TransactionId,

@@ -1,13 +1,14 @@
 //! The files that can be receipts.
 
 use platform::files::{ContentType, FileName, Size};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 const MAX_SIZE: i64 = 10 * 1024 * 1024;
 const CONTENT_TYPES: [&str; 6] =
     ["application/pdf", "image/heic", "image/jpeg", "image/png", "image/webp", "text/plain"];
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct File {
     pub file_name: FileName,
@@ -15,7 +16,7 @@ pub struct File {
     pub size: Size<MAX_SIZE>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(try_from = "String")]
 pub struct ReceiptType(pub ContentType);
 

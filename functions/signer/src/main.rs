@@ -9,14 +9,14 @@ mod tests;
 use std::process::ExitCode;
 
 use platform::files::Bucket;
-use router::graphql::{Router, batch};
-use router::{States, route};
+use router::States;
+use router::graphql::{Router, batch, checked};
 
 fn routes() -> Router {
     Router::new()
-        .mutation("requestReceiptUpload", receipts::sign_upload)
-        .field("Transaction", "receipts", route(receipts::list).batch_size(100).concurrency(20))
-        .field("Receipt", "url", batch(receipts::sign_downloads))
+        .mutation("requestReceiptUpload", checked(receipts::sign_upload))
+        .field("Transaction", "receipts", checked(receipts::list).batch_size(100).concurrency(20))
+        .field("Receipt", "url", batch(checked(receipts::sign_downloads)))
 }
 
 fn main() -> ExitCode {

@@ -4,6 +4,7 @@ use ledger::TransactionId;
 use platform::files::{Bucket, FileName, Upload};
 use router::graphql::{Args, Batch, Prev, Source};
 use router::{Caller, Error, Kind, OwnerId, Result, State, User};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::file::File;
@@ -14,7 +15,7 @@ fn folder(owner: &OwnerId, transaction: TransactionId) -> String {
 }
 
 /// The transaction that the pipeline's first step found to be the caller's.
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Checked {
     transaction_id: TransactionId,
@@ -31,7 +32,7 @@ pub async fn sign_upload(
     bucket.upload(&folder, &file.file_name, &file.content_type.0, file.size).await
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Transaction {
     id: TransactionId,
@@ -39,7 +40,7 @@ pub struct Transaction {
 }
 
 /// `transactionId` is not in the schema: `url` reads it from its source.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Receipt<Name> {
     file_name: Name,

@@ -42,7 +42,9 @@ function planHandlers(plan: Plan, part: "rest" | "graphql", values: Values): voi
     `${folder}/Cargo.toml`,
     addDependency("dependencies", "domain"),
     addDependency("dependencies", "store"),
-    ...(part === "graphql" ? [addDependency("dependencies", "serde")] : []),
+    ...(part === "graphql"
+      ? ["schemars", "serde"].map((name) => addDependency("dependencies", name))
+      : []),
     addDependency("dev-dependencies", "serde_json"),
     addDependency("dev-dependencies", "store", "testing"),
     addDependency("dev-dependencies", "tokio"),

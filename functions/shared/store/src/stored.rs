@@ -45,6 +45,7 @@ impl<T: JsonSchema> JsonSchema for Stored<T> {
             "description": "Starts at 1 and grows by 1 with each change.",
             "type": "integer",
             "minimum": 1,
+            "maximum": i32::MAX,
         });
         for (name, own) in [
             ("id", generator.subschema_for::<Id>().to_value()),

@@ -103,7 +103,10 @@ impl JsonSchema for Amount {
         "Amount".into()
     }
 
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        if generator.contract().is_serialize() {
+            return json_schema!({ "type": "string", "pattern": r"^[0-9]+\.[0-9]{2}$" });
+        }
         let decimal = r"[1-9][0-9]{0,8}(?:\.[0-9]{1,2})?|\.[1-9][0-9]?|\.0[1-9]";
         json_schema!({
             "description": format!("A positive amount: {RULE}."),

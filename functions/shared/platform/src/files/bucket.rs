@@ -6,6 +6,7 @@ use std::time::SystemTime;
 use aws_sdk_s3::presigning::PresigningConfig;
 use jiff::Timestamp;
 use router::{Error, Kind, Result};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::input::{ContentType, FileName, Size};
@@ -24,16 +25,17 @@ pub struct Bucket {
 }
 
 /// A PUT for the client to make, with exactly these headers.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Upload {
     pub url: String,
     pub headers: Vec<Header>,
     /// The time until which S3 takes it.
+    #[schemars(with = "String", extend("format" = "date-time"))]
     pub expires_at: Timestamp,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Header {
     pub name: String,
     pub value: String,

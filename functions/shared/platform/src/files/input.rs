@@ -1,6 +1,7 @@
 //! What a client says about a file, checked once as it is read.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 const MAX_NAME_BYTES: usize = 255;
@@ -8,7 +9,7 @@ const MAX_NAME_BYTES: usize = 255;
 const MAX_TYPE_BYTES: usize = 127;
 
 /// One segment of a key, in any script.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(try_from = "String")]
 pub struct FileName(String);
 
@@ -47,7 +48,7 @@ impl FileName {
 }
 
 /// A media type. It is read in any letter case, and without parameters such as a charset.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(try_from = "String")]
 pub struct ContentType(String);
 
@@ -74,7 +75,7 @@ impl ContentType {
 }
 
 /// From 1 to `MAX` bytes.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(try_from = "i64")]
 pub struct Size<const MAX: i64>(i64);
 

@@ -5,8 +5,9 @@ mod tests;
 
 use std::process::ExitCode;
 
-use router::graphql::{Call, Next, Response, Router};
+use router::graphql::{Call, Next, Response, Router, checked};
 use router::{Caller, OwnerId, Result, States, User};
+use schemars::JsonSchema;
 use serde::Serialize;
 use store::Table;
 
@@ -14,7 +15,7 @@ fn routes() -> Router {
     Router::new()
         // AppSync nulls the mutations of a read-only token, but may have run them by then.
         .middleware(mutations_need_write_access)
-        .query("me", me)
+        .query("me", checked(me))
 }
 
 fn states(table: Table) -> States {
@@ -32,7 +33,7 @@ async fn mutations_need_write_access(call: Call, next: Next) -> Result<Response>
     next.run(call).await
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct Me {
     owner_id: OwnerId,

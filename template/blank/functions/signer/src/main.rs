@@ -6,14 +6,17 @@ mod tests;
 use std::process::ExitCode;
 
 use platform::files::{Bucket, ContentType, FileName, Size, Upload};
-use router::graphql::{Args, Router};
+use router::graphql::{Args, Router, checked};
 use router::{Caller, OwnerId, Result, State, States, User};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 const MAX_BYTES: i64 = 10 * 1024 * 1024;
 
 fn routes() -> Router {
-    Router::new().mutation("requestUpload", request_upload).query("downloadUrl", download_url)
+    Router::new()
+        .mutation("requestUpload", checked(request_upload))
+        .query("downloadUrl", checked(download_url))
 }
 
 /// The owner is always the verified caller, so nobody can name another's file.
@@ -21,7 +24,7 @@ fn folder(owner: &OwnerId) -> String {
     format!("files/{owner}")
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct NewFile {
     file_name: FileName,
@@ -38,7 +41,7 @@ async fn request_upload(
     bucket.upload(&folder(&caller.owner), &file.file_name, &file.content_type, file.size).await
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct ByName {
     file_name: FileName,
