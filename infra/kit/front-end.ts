@@ -2,12 +2,15 @@
 import type { Metric } from "aws-cdk-lib/aws-cloudwatch";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import type { AuthStack } from "./auth-stack.ts";
+import type { GatewayErrors } from "./gateway-errors.ts";
 import type { Route } from "./gateway-routes.ts";
 import type { RustFunction } from "./rust-function.ts";
 
 export interface FrontEndProps {
   handler: RustFunction;
   routes: Route[];
+  /** The errors of the gateway itself, if they are not problem documents. */
+  errors?: GatewayErrors;
   auth: AuthStack;
   accessLogs: ILogGroup;
   accessLogFormat: string;

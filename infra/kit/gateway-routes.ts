@@ -1,7 +1,11 @@
 import { z } from "zod";
+import { GatewayErrors } from "./gateway-errors.ts";
 
 const Route = z.object({ method: z.string(), path: z.string(), public: z.boolean() });
-export const RestWiring = z.object({ routes: z.array(Route) });
+export const RestWiring = z.object({
+  routes: z.array(Route),
+  gatewayErrors: GatewayErrors.optional(),
+});
 export type Route = z.infer<typeof Route>;
 
 /**

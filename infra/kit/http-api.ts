@@ -40,6 +40,12 @@ export function httpApi(stack: StageStack, props: FrontEndProps): FrontEnd {
       'AWS WAF cannot protect an HTTP API. Set httpFrontEnd to "rest" to put it behind the firewall.',
     );
   }
+  if (props.errors) {
+    Annotations.of(api).addWarningV2(
+      "errors:httpApi",
+      'An HTTP API sends its own errors as {"message": …}. Set httpFrontEnd to "rest" to have them follow render_errors.',
+    );
+  }
 
   const authorizer = new HttpUserPoolAuthorizer("Authorizer", props.auth.userPool, {
     userPoolClients: [props.auth.client],

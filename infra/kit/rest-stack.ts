@@ -43,6 +43,7 @@ export class RestStack extends StageStack {
       handler,
       auth,
       routes,
+      errors: wiring.gatewayErrors,
       accessLogs: this.logGroup("AccessLogs", `/aws/vendedlogs/${stage.prefix}-rest-access`),
       accessLogFormat: ACCESS_LOG_FORMAT,
     });

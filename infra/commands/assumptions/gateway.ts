@@ -11,12 +11,14 @@ const UNKNOWN = "no-such-segment";
 const GATEWAY_WORDS =
   /^(Unauthorized|Forbidden|Missing Authentication Token|Not Found|Internal server error)$/i;
 
-const isGateways = ({ status, json }: Answer) =>
-  status >= 400 && GATEWAY_WORDS.test(String(json.detail ?? json.message));
+/** A body from `render_errors` can be anything, but a REST API also marks its errors by a header. */
+const isGateways = ({ status, headers, json }: Answer) =>
+  headers.has("x-amzn-errortype") ||
+  (status >= 400 && GATEWAY_WORDS.test(String(json.detail ?? json.message)));
 
 function apiOf({ stage, user }: Subject) {
   const url = stage.restUrl ?? skip("the stage has no REST API");
-  const { routes } = readWiring(inProject("functions"), "rest", RestWiring);
+  const { routes, gatewayErrors } = readWiring(inProject("functions"), "rest", RestWiring);
   const rules = rulesOf(routes);
   const paths = [...new Set(routes.map(({ path }) => path.replace(/\{[^}]+\}/g, "0")))];
   const accessTo = (path: string) => accessAt(rules, path.split("/").filter(Boolean));
@@ -24,6 +26,10 @@ function apiOf({ stage, user }: Subject) {
     url,
     paths,
     accessTo,
+    /** The status with which the function refuses a request that has no caller. */
+    noCaller: gatewayErrors?.[401].status ?? 401,
+    /** What the gateway was told to answer with no token, unless that is a problem document. */
+    refusal: stage.httpFrontEnd === "rest" ? gatewayErrors?.[401] : undefined,
     /** The paths at which a GET is public, or private. */
     gets: (open: boolean) => paths.filter((path) => accessTo(path).get("GET") === open),
     signedIn: (method: string, path: string) =>
@@ -40,7 +46,7 @@ export const GATEWAY: Assumption[] = [
       "kit/gateway-plan.ts lists only the paths whose access differs from the catch-all's. " +
       "A private route that the gateway leaves open refuses everyone, as it gets no claims.",
     async probe(subject) {
-      const { url, paths, accessTo, gets, signedIn } = apiOf(subject);
+      const { url, paths, accessTo, gets, signedIn, noCaller, refusal } = apiOf(subject);
       const closed = paths.flatMap((path) =>
         [...accessTo(path)]
           .filter(([method, open]) => !open && !["ANY", "HEAD"].includes(method))
@@ -49,11 +55,12 @@ export const GATEWAY: Assumption[] = [
       if (closed.length === 0) skip("the app has no private route");
       for (const { method, path } of closed) {
         const answer = await call(url + path, { method });
-        holds(answer.status === 401 && isGateways(answer), `with no token, ${answer.seen}`);
+        const refused = answer.status === (refusal?.status ?? 401);
+        holds(refused && isGateways(answer), `with no token, ${answer.seen}`);
       }
       for (const path of gets(false)) {
         const answer = await signedIn("GET", path);
-        holds(answer.status !== 401 && !isGateways(answer), `with a token, ${answer.seen}`);
+        holds(answer.status !== noCaller && !isGateways(answer), `with a token, ${answer.seen}`);
       }
     },
   },
@@ -104,10 +111,10 @@ export const GATEWAY: Assumption[] = [
   {
     name: "API Gateway's own refusal has the form and the CORS header that it was given",
     dependents:
-      "Clients that read problem documents, and pages that must see a 401 to sign in again. " +
-      "See `ownErrors` in kit/rest-definition.ts, and `cors` in kit/http-api.ts.",
+      "Clients that read errors, and pages that must see a 401 to sign in again. " +
+      "See kit/gateway-errors.ts, and `cors` in kit/http-api.ts.",
     async probe(subject) {
-      const { url, gets } = apiOf(subject);
+      const { url, gets, refusal } = apiOf(subject);
       const { httpFrontEnd, corsOrigins, awsEndpointUrl } = subject.stage;
       const [origin] = corsOrigins;
       if (httpFrontEnd === "http" && !origin) skip("an HTTP API with no origins is given neither");
@@ -118,10 +125,36 @@ export const GATEWAY: Assumption[] = [
         const allowed = headers.get("access-control-allow-origin");
         holds(allowed === origin || allowed === "*", `${seen}, allowing ${String(allowed)}`);
       }
-      if (httpFrontEnd === "http") return;
+      if (httpFrontEnd === "http" || refusal) return;
       const type = headers.get("content-type");
       const isProblem = type === "application/problem+json" && json.code === "Unauthorized";
       holds(isProblem, `${seen} as ${String(type)}`);
+    },
+  },
+  {
+    name: "API Gateway sends what render_errors gave it, whatever the client accepts",
+    dependents:
+      "Clients that read errors in the app's own shape. The router's http/errors/gateway.rs " +
+      "writes the templates, and kit/gateway-errors.ts gives them to the gateway.",
+    async probe(subject) {
+      const { url, gets, refusal } = apiOf(subject);
+      const wanted = refusal ?? skip("the stage has no REST API whose router has render_errors");
+      const path = gets(false)[0] ?? skip("the app has no private GET");
+      for (const accept of ["*/*", "application/json", "text/html"]) {
+        const response = await request(url + path, { headers: { accept } });
+        const [{ status, headers }, text] = [response, await response.text()];
+        const id = headers.get("x-amzn-requestid") ?? "";
+        const body = wanted.body
+          .replace(/\$context\.requestId|\$\{context\.requestId\}/g, id)
+          .replaceAll("$context.error.messageString", '"Unauthorized"');
+        const seen = `GET ${path}, accepting ${accept}, answered ${String(status)} ${text}`;
+        holds(status === wanted.status && text === body, seen);
+        for (const [name, value] of Object.entries(wanted.headers)) {
+          const sent = headers.get(name);
+          const expected = value.startsWith("'") ? value.slice(1, -1) : id;
+          holds(sent === expected, `${seen}, with ${String(sent)} as ${name}`);
+        }
+      }
     },
   },
   {

@@ -1,8 +1,9 @@
-/** What a change of routes does to the REST stack's template. */
+/** What a change of routes or of errors does to the REST stack's template. */
 import assert from "node:assert/strict";
 import { mkdirSync, mkdtempSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { ResponseType } from "aws-cdk-lib/aws-apigateway";
 import { AuthStack } from "../auth-stack.ts";
 import { DataStack } from "../data-stack.ts";
 import { MAX_ROUTES } from "../gateway-limits.ts";
@@ -12,10 +13,11 @@ import { Settings, stageLoader } from "../settings.ts";
 import { times, wired } from "./routes.ts";
 import { scratch, synthesizer } from "./synth.ts";
 
-function synthWith(lines: string[], settings = {}) {
+function synthWith(lines: string[], settings = {}, gatewayErrors?: object) {
   const functions = mkdtempSync(join(scratch, "functions-"));
   mkdirSync(join(functions, "rest"));
-  writeFileSync(join(functions, "rest/wiring.json"), JSON.stringify({ routes: wired(...lines) }));
+  const wiring = { routes: wired(...lines), gatewayErrors };
+  writeFileSync(join(functions, "rest/wiring.json"), JSON.stringify(wiring));
   const addStacks = (app: any, stage: any, folders: any) => {
     const monitoring = new MonitoringStack(app, stage);
     const data = new DataStack(app, stage, monitoring);
@@ -52,6 +54,78 @@ test("an HTTP API's route keeps its id while its key stays, so it never meets a 
   for (const key of ["GET /a/{id}", "ANY /", "integration"]) {
     assert.equal(after.get(key), before.get(key) ?? "missing", key);
   }
+});
+
+const responsesOf = ({ all }: ReturnType<typeof synthWith>): Record<string, any> =>
+  all("ApiGateway::RestApi")[0]?.Properties.Body["x-amazon-apigateway-gateway-responses"];
+
+/** As `scripts/sync` writes them for a hook that turns 403 into 404. */
+function rendered(word: string) {
+  const errors = [400, 401, 403, 404, 413, 415, 429, 500, 502, 504].map((status) => {
+    const headers = { "content-type": "'text/plain'", "x-trace": "context.requestId" };
+    return [status, { status: status === 403 ? 404 : status, headers, body: `${word} ${status}` }];
+  });
+  return Object.fromEntries(errors);
+}
+
+test("the gateway's errors are problem documents, and keep the status that it chooses", () => {
+  const responses = responsesOf(synthWith(CLOSED, { corsOrigins: ["https://a.test"] }));
+  const problems: Record<string, unknown> = {};
+  for (const [type, response] of Object.entries(responses)) {
+    assert.equal(response.statusCode, undefined, type);
+    assert.deepEqual(response.responseParameters, {
+      "gatewayresponse.header.Content-Type": "'application/problem+json'",
+      "gatewayresponse.header.Access-Control-Allow-Origin": "'https://a.test'",
+      ...(type === "UNAUTHORIZED" && { "gatewayresponse.header.WWW-Authenticate": "'Bearer'" }),
+    });
+    const template = response.responseTemplates["application/json"];
+    const body = JSON.parse(template.replace("$context.error.messageString", '"Why"'));
+    assert.deepEqual([body.detail, body.requestId], ["Why", "$context.requestId"], type);
+    problems[type] = [body.status, body.code];
+  }
+  for (const [type, ...expected] of [
+    ["UNAUTHORIZED", 401, "Unauthorized"],
+    ["WAF_FILTERED", 403, "Forbidden"],
+    ["RESOURCE_NOT_FOUND", 404, "NotFound"],
+    ["REQUEST_TOO_LARGE", 413, "PayloadTooLarge"],
+    ["THROTTLED", 429, "Unavailable"],
+    ["INTEGRATION_TIMEOUT", 504, "Timeout"],
+    ["DEFAULT_4XX", undefined, "BadRequest"],
+    ["DEFAULT_5XX", undefined, "Internal"],
+  ] as const) {
+    assert.deepEqual(problems[type], expected, type);
+  }
+});
+
+test("every type of gateway response follows the hook, and keeps its CORS header", () => {
+  const corsOrigins = ["https://a.test", "https://b.test"];
+  const responses = responsesOf(synthWith(CLOSED, { corsOrigins }, rendered("Oops")));
+  assert.deepEqual(responses.WAF_FILTERED, {
+    statusCode: "404",
+    responseParameters: {
+      "gatewayresponse.header.Content-Type": "'text/plain'",
+      "gatewayresponse.header.X-Trace": "context.requestId",
+      "gatewayresponse.header.Access-Control-Allow-Origin": "'*'",
+    },
+    responseTemplates: { "application/json": "Oops 403" },
+  });
+  const known = Object.values(ResponseType).map((type) => type.responseType);
+  assert.deepEqual(Object.keys(responses).sort(), known.sort());
+  for (const { responseTemplates } of Object.values(responses)) {
+    assert.match(responseTemplates["application/json"], /^Oops \d{3}$/);
+  }
+});
+
+test("adding or changing the hook takes a new snapshot, or the stage would not serve it", () => {
+  const snapshots = [undefined, rendered("Oops"), rendered("Sorry")].map(
+    (errors) => synthWith(CLOSED, {}, errors).all("ApiGateway::Deployment")[0]?.id,
+  );
+  assert.equal(new Set(snapshots).size, 3);
+});
+
+test("wiring that lacks one of the gateway's errors is refused", () => {
+  const errors = { ...rendered("Oops"), 429: undefined };
+  assert.throws(() => synthWith(CLOSED, {}, errors), /Run scripts\/sync[^]*gatewayErrors.*429/);
 });
 
 /** Paths of which no rule says which are public. Each costs the gateway routes of its own. */
