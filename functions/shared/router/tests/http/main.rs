@@ -2,6 +2,8 @@
 
 mod answers;
 mod contract;
+mod error_documents;
+mod errors;
 mod front_ends;
 mod middleware;
 mod parameters;

@@ -48,17 +48,17 @@ impl<'a> Errors<'a> {
         // An HTTP API sends these two whatever the hook says.
         responses.retain(|key, response| !is_error(response) || key == "401" || key == "5XX");
         for kind in kinds.into_iter().chain(FAULTS) {
-            let status = self.status_of(kind);
-            let name = match status.as_u16() {
-                500.. if FAULTS.contains(&kind) => continue,
-                500.. => "Fault",
-                401 => "Unauthorized",
-                _ => self.refusal(),
+            let (status, has_body) = self.sample(kind);
+            let reason = status.canonical_reason().unwrap_or("Error");
+            let refer = |name| format!("{RESPONSES}{name}");
+            let is_general = status.is_server_error() && FAULTS.contains(&kind);
+            let response = match status.as_u16() {
+                _ if !has_body => json!({ "description": reason }),
+                _ if is_general => continue,
+                401 => json!({ "$ref": refer("Unauthorized") }),
+                500.. => json!({ "$ref": refer("Fault"), "description": reason }),
+                _ => json!({ "$ref": refer(self.refusal()), "description": reason }),
             };
-            let mut response = json!({ "$ref": format!("{RESPONSES}{name}") });
-            if name != "Unauthorized" {
-                response["description"] = status.canonical_reason().unwrap_or("Error").into();
-            }
             if responses.get(status.as_str()).is_none_or(is_error) {
                 responses.insert(status.as_str().to_owned(), response);
             }
@@ -89,16 +89,17 @@ impl<'a> Errors<'a> {
         if self.hook.is_some() { "Refusal" } else { "Problem" }
     }
 
-    fn status_of(&mut self, kind: Kind) -> StatusCode {
+    /// The status that `kind` is sent with, and whether it has a body.
+    fn sample(&mut self, kind: Kind) -> (StatusCode, bool) {
         let sample = Failure::new(&Error::new(kind, "A sample."), "");
         let Some(Ok(response)) = self.hook.map(|hook| hook.render(&sample)) else {
             self.problems = true;
-            return sample.status;
+            return (sample.status, true);
         };
         let sent = response.headers().get(CONTENT_TYPE).and_then(|it| it.to_str().ok());
         let essence = sent.and_then(|it| it.split(';').next());
         self.media_types.extend(essence.map(|it| it.trim().to_ascii_lowercase()));
-        response.status()
+        (response.status(), sent.is_some())
     }
 }
 
