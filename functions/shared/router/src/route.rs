@@ -27,6 +27,8 @@ pub struct Route<P: Protocol> {
     pub(crate) handler: Next<P>,
     pub(crate) name: Arc<str>,
     pub(crate) public: bool,
+    #[cfg(feature = "http")]
+    pub(crate) unlisted: bool,
     pub(crate) middleware: Vec<Arc<dyn Middleware<P>>>,
     pub(crate) states: Vec<(TypeId, &'static str)>,
     pub(crate) needs: Vec<fn(&mut Needs)>,
@@ -57,6 +59,8 @@ impl<P: Protocol> Route<P> {
             handler,
             name: name.into(),
             public: false,
+            #[cfg(feature = "http")]
+            unlisted: false,
             middleware: Vec::new(),
             states: Vec::new(),
             needs: Vec::new(),

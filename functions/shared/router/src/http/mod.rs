@@ -1,42 +1,48 @@
 #![doc = include_str!("../../../../../docs/http.md")]
 
+mod anchors;
 mod answer;
 mod body;
 mod contract;
+mod declare;
+mod decode;
+mod document;
 pub mod errors;
 mod event;
-mod fields;
+mod file;
 mod layers;
+mod media;
+mod message;
 mod openapi;
 mod operation;
 mod pages;
 mod params;
 mod paths;
 mod readers;
+mod reading;
 mod reply;
 mod router;
 mod service;
 pub mod testing;
 mod versions;
+mod yaml;
 
-pub use body::{Form, Json};
+pub use body::{Form, Json, Multipart};
 pub use bytes::Bytes;
 pub use contract::validate;
 pub use cookie::Cookie;
 pub use errors::Failure;
 pub use event::FrontEnd;
+pub use file::File;
 pub use http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, Uri, header};
 pub use layers::{HttpService, Inside, cache_control, compression, cors, layer, service};
+pub use message::{Request, Response};
 pub use operation::Operation;
 pub use params::{Cookies, Headers, Path, Query};
 pub use reply::{Created, Html, Redirect, ReplyExt, Status, WithHeader};
 pub use router::Router;
 pub use service::Service;
 pub use versions::{IfMatch, Versioned};
-
-/// A request. Its path has no stage or base path, and is percent-encoded on every front end.
-pub type Request = http::Request<Bytes>;
-pub type Response = http::Response<Bytes>;
 
 /// The protocol of API Gateway, Application Load Balancers and Function URLs.
 pub struct Http;

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 
 use super::errors::document::Errors;
 use super::errors::hook::Hook;
-use super::paths::{Endpoint, Verb};
-use super::{Http, Operation, readers};
+use super::paths::Endpoint;
+use super::{Http, Operation, declare, readers};
 use crate::{Kind, Route};
 
 // swagger.html finds the document by swapping one of these for the other.
@@ -38,31 +38,25 @@ impl Route<Http> {
         self.doc(move |operation| operation.set("tags", json!([tag])))
     }
 
+    /// Leaves the route out of the OpenAPI document. `validate` holds it to its own types.
+    pub fn unlisted(self) -> Self {
+        Self { unlisted: true, ..self }
+    }
+
     /// Documents errors of the handler's own. Those of its parameters are documented already.
     pub fn errors(self, kinds: &'static [Kind]) -> Self {
         self.doc(move |operation| operation.errors(kinds))
     }
 }
 
-/// The name of an endpoint's operation in its path item. OpenAPI has none for other routes.
-pub(super) fn method_name(endpoint: &Endpoint) -> Option<String> {
-    let Verb::Only(method) = &endpoint.key.verb else { return None };
-    let known = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
-    Some(method.as_str().to_ascii_lowercase()).filter(|name| known.contains(&name.as_str()))
-}
-
 pub(super) fn generate(info: &Value, endpoints: &[Arc<Endpoint>], hook: Option<&Hook>) -> Value {
-    let settings = |path: &'static str| {
-        SchemaSettings::draft2020_12().with(|settings| settings.definitions_path = path.into())
-    };
-    // Only recursive types cannot be inlined.
-    let inputs = settings(readers::INPUTS).with(|it| it.inline_subschemas = true);
-    let outputs = settings("/components/schemas").for_serialize();
-    let mut operation = Operation::new(inputs.into_generator(), outputs.into_generator());
+    let outputs = SchemaSettings::draft2020_12().for_serialize();
+    let outputs = outputs.with(|settings| settings.definitions_path = "/components/schemas".into());
+    let mut operation = Operation::new(declare::generator(), outputs.into_generator());
     let (mut paths, mut ids) = (json!({}), BTreeSet::new());
     let mut errors = Errors::new(hook);
     for endpoint in endpoints {
-        let Some(method) = method_name(endpoint) else { continue };
+        let Some(method) = endpoint.method_name() else { continue };
         let Endpoint { key, route, .. } = &**endpoint;
         let name = &route.name;
         let numbered = (2..).map(|number| format!("{name}_{number}"));

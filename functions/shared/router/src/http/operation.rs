@@ -6,6 +6,8 @@ use http::StatusCode;
 use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Map, Value, json};
 
+use super::declare;
+use super::media::{FORM, MULTIPART};
 use crate::Kind;
 
 /// One route's OpenAPI operation, as its handler's parameters and reply fill it in.
@@ -49,22 +51,16 @@ impl Operation {
             }
             return;
         }
-        for (name, own) in schema["properties"].as_object().into_iter().flatten() {
-            let required =
-                schema["required"].as_array().is_some_and(|all| all.contains(&json!(name)));
-            let schema = without_null(own.clone());
-            let mut parameter =
-                json!({ "name": name, "in": place, "required": required, "schema": schema });
-            if place == "query" && !required {
-                parameter["allowEmptyValue"] = true.into();
-            }
-            parameters.push(parameter);
-        }
+        parameters.extend(declare::parameters(&schema, place));
     }
 
     /// The request's body is a `T`.
     pub fn body<T: JsonSchema>(&mut self, media_type: &str) {
-        let content = json!({ media_type: { "schema": self.inputs.subschema_for::<T>() } });
+        let mut schema = self.inputs.subschema_for::<T>().to_value();
+        if [FORM, MULTIPART].contains(&media_type) {
+            schema = declare::form(schema);
+        }
+        let content = json!({ media_type: { "schema": schema } });
         self.set("requestBody", json!({ "required": true, "content": content }));
         let kinds = [Kind::PAYLOAD_TOO_LARGE, Kind::UNSUPPORTED_MEDIA_TYPE, Kind::INVALID];
         self.errors(&kinds);
@@ -143,21 +139,4 @@ impl Operation {
         }
         operation
     }
-}
-
-/// Text has no `null`: an optional parameter is one that is left out.
-fn without_null(mut schema: Value) -> Value {
-    let Some(keywords) = schema.as_object_mut() else { return schema };
-    keywords.retain(|keyword, value| keyword != "default" || !value.is_null());
-    for (keyword, null) in
-        [("type", json!("null")), ("enum", Value::Null), ("anyOf", json!({ "type": "null" }))]
-    {
-        if let Some(Value::Array(options)) = keywords.get_mut(keyword) {
-            options.retain(|option| *option != null);
-        }
-    }
-    if let Some([only]) = schema["type"].as_array().map(Vec::as_slice) {
-        schema["type"] = only.clone();
-    }
-    schema
 }

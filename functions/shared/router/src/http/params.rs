@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
-use super::fields::Fields;
+use super::decode::Fields;
+use super::reading::{Source, read};
 use super::{HeaderMap, Http, Method, Operation, Request, Uri};
-use crate::extract::read;
 use crate::{Call, Extract, Result};
 
 /// Path parameters, decoded: one value, a tuple in the path's order, or a struct by name.
@@ -14,17 +14,17 @@ pub struct Path<T>(pub T);
 /// The query, as a struct or a map. A `Vec` field takes a repeated key.
 pub struct Query<T>(pub T);
 
-/// Headers, as a struct whose names are in lower case: `#[serde(rename_all = "kebab-case")]`.
+/// Headers, as a struct with `#[serde(rename_all = "kebab-case")]`. Letter case does not matter.
 pub struct Headers<T>(pub T);
 
 /// Cookies, decoded, as a struct or a map.
 pub struct Cookies<T>(pub T);
 
 macro_rules! reads_fields {
-    ($($type:ident $place:literal $fields:expr;)*) => {$(
+    ($($type:ident $place:literal;)*) => {$(
         impl<T: DeserializeOwned + JsonSchema + Send + 'static> Extract<Http> for $type<T> {
             async fn extract(call: &mut Call<Http>) -> Result<Self> {
-                read($place, &$fields(&call.request)?).map(Self)
+                read(call, Source::Place($place), &Fields::of(&call.request, $place)?).map(Self)
             }
 
             fn describe(operation: &mut Operation) {
@@ -35,10 +35,10 @@ macro_rules! reads_fields {
 }
 
 reads_fields! {
-    Path "path" Fields::path;
-    Query "query" Fields::query;
-    Headers "header" Fields::headers;
-    Cookies "cookie" Fields::cookies;
+    Path "path";
+    Query "query";
+    Headers "header";
+    Cookies "cookie";
 }
 
 impl Extract<Http> for Method {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
 
+use super::document::METHODS;
 use super::{Http, Method, Request};
 use crate::{Error, Kind, Next, Result, Route, StartError};
 
@@ -53,6 +54,13 @@ pub(super) struct Endpoint {
     pub chain: Next<Http>,
     /// Its place among the router's endpoints.
     pub index: usize,
+}
+
+impl Endpoint {
+    /// The name of its operation in an OpenAPI path item. There is none for other routes.
+    pub(super) fn method_name(&self) -> Option<&'static str> {
+        METHODS.into_iter().find(|name| name.eq_ignore_ascii_case(self.key.verb.as_str()))
+    }
 }
 
 /// The outcome of routing, kept in the request's extensions.

@@ -2,8 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-/// Where an input's schema refers to itself, until [`name_inputs`] moves it.
-pub(super) const INPUTS: &str = "/x-inputs";
+use super::declare::INPUTS;
 
 /// Marks the schema of a query parameter that clients fill from a field that may be null, such as
 /// a page's cursor. They send a null by leaving the parameter out.
@@ -73,7 +72,7 @@ pub(super) fn name_inputs(document: &mut Value, inputs: Map<String, Value>) {
     for (name, schema) in inputs {
         schemas[name + &suffix] = schema;
     }
-    redirect(document, &format!("#{INPUTS}/"), &suffix);
+    redirect(document, &format!("#/{INPUTS}/"), &suffix);
 }
 
 fn redirect(value: &mut Value, from: &str, suffix: &str) {

@@ -4,7 +4,7 @@ use http::header::{CONTENT_TYPE, LOCATION, SET_COOKIE};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::body::JSON;
+use super::media::JSON;
 use super::{Bytes, Cookie, HeaderName, HeaderValue, Http, Json, Operation, Response, StatusCode};
 use crate::{Error, Reply, Result};
 

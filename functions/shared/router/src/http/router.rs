@@ -10,7 +10,7 @@ use super::errors::hook::Hook;
 use super::errors::{Failure, gateway};
 use super::paths::{Endpoint, Key, Paths, Verb, join};
 use super::service::Settings;
-use super::{Http, Method, Service, contract, layers, openapi, pages};
+use super::{Http, Method, Service, document, layers, openapi, pages};
 use crate::table::Table;
 use crate::{App, Function, Handler, Middleware, Reply, StartError, States, route};
 
@@ -145,11 +145,11 @@ impl Router {
     }
 
     /// Takes an OpenAPI 3.0 or 3.1 document, in YAML or JSON, in place of the generated one.
-    /// A route that it lacks stops start-up, but for the two of [`Self::openapi`].
+    /// A route that it lacks stops start-up, unless it is `unlisted` or one of [`Self::openapi`].
     #[track_caller]
     pub fn contract(mut self, document: &str) -> Self {
-        match contract::parse(document) {
-            Ok(document) => self.settings.written = Some(document),
+        match document::parse(document) {
+            Ok(document) => self.settings.written = Some(Arc::new(document)),
             Err(mistake) => self.table.refuse(Location::caller(), mistake),
         }
         self
@@ -195,14 +195,13 @@ impl Function for Router {
     fn describe(&self) -> Result<Value, StartError> {
         self.table.check()?;
         let (_, contract) = self.compile()?;
-        contract.check()?;
+        let mut warnings = contract.check()?;
         let wire = |method: &str, path: &str, public: bool| json!({ "method": method, "path": path, "public": public });
         let routes = self.table.routes.iter().map(|(key, route)| match key.verb {
             Verb::Fallback => wire("ANY", &join(&key.path, "/{*rest}"), route.public),
             _ => wire(key.verb.as_str(), &key.path, route.public),
         });
         let mut wiring = self.table.wiring(json!({ "routes": routes.collect::<Vec<_>>() }));
-        let mut warnings = Vec::new();
         match self.hook.as_ref().map(gateway::responses) {
             Some(Ok(responses)) => wiring["gatewayErrors"] = responses,
             Some(Err(why)) => warnings.push(why),

@@ -24,7 +24,7 @@ pub(super) struct Settings {
     pub base_path: String,
     pub body_limit: usize,
     pub info: Value,
-    pub written: Option<Value>,
+    pub written: Option<Arc<Value>>,
 }
 
 impl Default for Settings {

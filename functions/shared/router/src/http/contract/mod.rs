@@ -1,58 +1,67 @@
 //! Holds requests, and in tests responses, to an OpenAPI document: the generated one or a written one.
 
-mod coerce;
-mod document;
+mod alternatives;
+mod dialect;
+mod explain;
+mod formats;
+mod response;
+mod review;
 mod rules;
-mod schema;
+mod schemas;
+mod terms;
+#[cfg(test)]
+mod tests;
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use serde_json::Value;
 
-pub(super) use document::parse;
-use rules::Rules;
+use review::Review;
+use rules::Check;
+use schemas::Schemas;
+use terms::Terms;
 
+use super::document::{Described, entries};
 use super::errors::hook::Hook;
-use super::paths::{Endpoint, Matched, Verb};
-use super::{Http, Method, Response, openapi};
+use super::paths::{Endpoint, Matched, Verb, join};
+use super::{Http, Method, Response, anchors, openapi};
 use crate::{Call, Error, Next, Result, StartError, States};
 
 /// Middleware that checks path, query, headers, cookies and body against the OpenAPI document,
 /// and answers 422 with every violation. Add it with `.middleware(validate)`.
-pub async fn validate(call: Call<Http>, next: Next<Http>) -> Result<Response> {
+pub async fn validate(mut call: Call<Http>, next: Next<Http>) -> Result<Response> {
     let endpoint = &Matched::of(&call.request)?.endpoint;
-    if openapi::method_name(endpoint).is_some() {
-        let rules = Contract::of(&call.context.states)?.rules(endpoint);
-        rules.map_err(Error::internal)?.check(&call.request)?;
+    if let Some(terms) = Contract::of(&call.context.states)?.terms(endpoint) {
+        Check::run(terms, &mut call.request)?;
     }
     next.start(call).await
 }
 
 pub(super) struct Contract {
+    /// Those that OpenAPI can describe, in the order of [`Endpoint::index`].
     pub endpoints: Vec<Arc<Endpoint>>,
     info: Value,
-    written: Option<Value>,
+    written: Option<Arc<Value>>,
     hook: Option<Hook>,
     generated: OnceLock<Value>,
-    /// By [`Endpoint::index`]. Compiled on first use, so that a cold start pays for one route only.
-    rules: Vec<OnceLock<Result<Rules, String>>>,
+    /// Generated terms are made on first use, so that a cold start pays for one route only.
+    terms: Vec<OnceLock<Terms>>,
 }
 
 impl Contract {
     pub(super) fn new(
         mut endpoints: Vec<Arc<Endpoint>>,
         info: Value,
-        written: Option<Value>,
+        written: Option<Arc<Value>>,
         hook: Option<Hook>,
     ) -> Result<Self, StartError> {
-        let rules = endpoints.iter().map(|_| OnceLock::new()).collect();
-        endpoints.retain(|endpoint| openapi::method_name(endpoint).is_some());
-        if let Some(written) = &written {
-            for endpoint in endpoints.iter().filter(|it| !is_unlisted_page(written, it)) {
-                document::operation(written, endpoint).map_err(|why| mistake(endpoint, &why))?;
-            }
-        }
-        Ok(Self { endpoints, info, written, hook, generated: OnceLock::new(), rules })
+        endpoints.retain(|endpoint| endpoint.method_name().is_some());
+        let terms = match &written {
+            Some(written) => written_terms(written, &endpoints)?,
+            None => endpoints.iter().map(|_| OnceLock::new()).collect(),
+        };
+        Ok(Self { endpoints, info, written, hook, generated: OnceLock::new(), terms })
     }
 
     pub(super) fn of(states: &States) -> Result<&Self> {
@@ -60,54 +69,89 @@ impl Contract {
     }
 
     pub(super) fn document(&self) -> &Value {
-        let generate = || openapi::generate(&self.info, &self.endpoints, self.hook.as_ref());
-        self.written.as_ref().unwrap_or_else(|| self.generated.get_or_init(generate))
-    }
-
-    /// Compiles every route's rules, which a running function does only on a route's first use.
-    pub(super) fn check(&self) -> Result<(), StartError> {
-        let check = |endpoint: &Arc<_>| {
-            self.rules(endpoint).map(drop).map_err(|why| mistake(endpoint, why))
+        let generate = || {
+            let listed = self.endpoints.iter().filter(|it| !it.route.unlisted);
+            openapi::generate(&self.info, &listed.cloned().collect::<Vec<_>>(), self.hook.as_ref())
         };
-        self.endpoints.iter().try_for_each(check)
+        self.written.as_deref().unwrap_or_else(|| self.generated.get_or_init(generate))
     }
 
-    /// Says how `response` differs from what the document promises for `endpoint`.
-    pub(super) fn check_response(
-        &self,
-        endpoint: &Arc<Endpoint>,
-        response: &Response,
-    ) -> Result<(), String> {
-        match &self.written {
-            Some(written) if is_unlisted_page(written, endpoint) => {
-                let document = self.generate_for(endpoint, self.hook.as_ref());
-                rules::check_response(&document, endpoint, response)
-            }
-            _ => rules::check_response(self.document(), endpoint, response),
+    pub(super) fn terms(&self, endpoint: &Arc<Endpoint>) -> Option<&Terms> {
+        let at = self.endpoints.binary_search_by_key(&endpoint.index, |it| it.index).ok();
+        // A router that is mounted in another sees the other's endpoint until it has routed.
+        let at = at.filter(|at| Arc::ptr_eq(&self.endpoints[*at], endpoint))?;
+        // With the hook, a request would have it called for errors that never happened.
+        Some(self.terms[at].get_or_init(|| self.generated_terms(endpoint, None)))
+    }
+
+    /// As [`Self::terms`], with errors in the shape that they are sent in.
+    pub(super) fn response_terms(&self, endpoint: &Arc<Endpoint>) -> Terms {
+        let written = self.terms(endpoint).filter(|it| it.is_written).cloned();
+        written.unwrap_or_else(|| self.generated_terms(endpoint, self.hook.as_ref()))
+    }
+
+    /// Compiles every rule, which a running function does only on its first use. Gives a warning
+    /// for each that cannot be enforced.
+    pub(super) fn check(&self) -> Result<Vec<String>, StartError> {
+        let mut review = Review::default();
+        for terms in self.endpoints.iter().filter_map(|it| self.terms(it)) {
+            review.route(terms).map_err(|why| mistake(&terms.endpoint, &why))?;
         }
+        review.document(self.written.as_deref().unwrap_or(&Value::Null));
+        Ok(review.warnings)
     }
 
-    fn rules(&self, endpoint: &Arc<Endpoint>) -> Result<&Rules, &str> {
-        let rules = self.rules[endpoint.index].get_or_init(|| match &self.written {
-            Some(written) if !is_unlisted_page(written, endpoint) => {
-                Rules::compile(written, endpoint)
-            }
-            // With the hook, a request would have it called for errors that never happened.
-            _ => Rules::compile(&self.generate_for(endpoint, None), endpoint),
-        });
-        rules.as_ref().map_err(String::as_str)
-    }
-
-    fn generate_for(&self, endpoint: &Arc<Endpoint>, hook: Option<&Hook>) -> Value {
-        openapi::generate(&self.info, std::slice::from_ref(endpoint), hook)
+    fn generated_terms(&self, endpoint: &Arc<Endpoint>, hook: Option<&Hook>) -> Terms {
+        let document = openapi::generate(&self.info, std::slice::from_ref(endpoint), hook);
+        Terms {
+            endpoint: endpoint.clone(),
+            schemas: Schemas::new(Arc::new(document)),
+            path: endpoint.key.path.replace("{*", "{"),
+            is_written: false,
+        }
     }
 }
 
+fn written_terms(
+    written: &Arc<Value>,
+    endpoints: &[Arc<Endpoint>],
+) -> Result<Vec<OnceLock<Terms>>, StartError> {
+    let schemas = Schemas::new(anchors::as_pointers(written));
+    let mut paths = HashMap::<_, Vec<_>>::new();
+    for (path, _) in entries(&written["paths"]) {
+        paths.entry(pattern(path)).or_default().push(path);
+    }
+    let each = endpoints.iter().map(|endpoint| {
+        let method = endpoint.method_name().unwrap_or_default();
+        let mut why =
+            "the OpenAPI document has no such operation. Add it, or mark the route `.unlisted()`"
+                .to_owned();
+        for &path in paths.get(&pattern(&endpoint.key.path)).into_iter().flatten() {
+            match Described::at(&schemas.document, path, method) {
+                Ok(_) => {
+                    let (endpoint, schemas, path) =
+                        (endpoint.clone(), schemas.clone(), path.into());
+                    return Ok(Terms { endpoint, schemas, path, is_written: true }.into());
+                }
+                Err(reason) if written["paths"][path].get("$ref").is_some() => why = reason,
+                Err(_) => {}
+            }
+        }
+        if may_be_left_out(endpoint) { Ok(OnceLock::new()) } else { Err(mistake(endpoint, &why)) }
+    });
+    each.collect()
+}
+
+/// A template without the names of its parameters, which a document and a route need not share.
+fn pattern(path: &str) -> String {
+    join("", path).split(['{', '}']).step_by(2).collect::<Vec<_>>().join("{}")
+}
+
 /// A written document seldom lists the routes that serve it.
-fn is_unlisted_page(written: &Value, endpoint: &Endpoint) -> bool {
-    endpoint.key.verb == Verb::Only(Method::GET)
-        && [openapi::DOCUMENT_PATH, openapi::DOCS_PATH].contains(&endpoint.key.path.as_str())
-        && document::operation(written, endpoint).is_err()
+fn may_be_left_out(endpoint: &Endpoint) -> bool {
+    let is_page =
+        [openapi::DOCUMENT_PATH, openapi::DOCS_PATH].contains(&endpoint.key.path.as_str());
+    endpoint.route.unlisted || (is_page && endpoint.key.verb == Verb::Only(Method::GET))
 }
 
 fn mistake(endpoint: &Endpoint, why: &str) -> StartError {

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::failure::{Failure, kind_of};
 use super::hook::Hook;
 use crate::Error;
-use crate::http::{HeaderMap, Response, body};
+use crate::http::{HeaderMap, Response, media};
 
 /// By the gateway's status. `infra/kit/gateway-errors.ts` gives each of its response types one.
 const MESSAGES: [(u16, &str); 10] = [
@@ -60,8 +60,8 @@ fn template(hook: &Hook, status: u16, message: &'static str) -> Result<Value, St
 fn body_of(response: &Response, message: Option<&str>) -> Result<String, String> {
     let text = str::from_utf8(response.body()).ok().filter(|text| !text.is_empty());
     let mut text = text.ok_or("gives no text as the body")?.to_owned();
-    let media_type = body::media_type(response.headers()).ok().flatten();
-    if media_type.is_some_and(|it| body::is_json(it.essence_str())) {
+    let media_type = media::declared(response.headers()).ok().flatten();
+    if media_type.is_some_and(|it| media::is_json(it.essence_str())) {
         text = text.replace('$', "\\u0024");
         // Only `messageString` is escaped, and it brings its own quotes: so only a whole string.
         if let Some(message) = message {
