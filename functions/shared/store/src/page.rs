@@ -140,6 +140,8 @@ impl JsonSchema for Cursor {
         if generator.contract().is_deserialize() {
             // So that `cursor: page.nextCursor` compiles in a generated client.
             schema.insert("x-takes-null".to_owned(), true.into());
+        } else {
+            schema.insert("examples".to_owned(), ["5f1c09a7d2b84e63019b4a7e"].into());
         }
         schema
     }
