@@ -7,7 +7,10 @@ const DEFAULT_MODE = "aws_cognito_user_pools";
 const MODES = [DEFAULT_MODE, "aws_api_key", "aws_iam", "aws_lambda", "aws_oidc"];
 
 /** A field's own directives replace its type's, and with neither it is for the default mode. */
-function modesOf(parent: GraphQLObjectType, field: GraphQLField<unknown, unknown>): string[] {
+export function modesOf(
+  parent: GraphQLObjectType,
+  field: GraphQLField<unknown, unknown>,
+): string[] {
   const lists = [field, parent].map(({ astNode }) =>
     MODES.filter((mode) => astNode?.directives?.some(({ name }) => name.value === mode)),
   );

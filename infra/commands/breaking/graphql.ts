@@ -7,40 +7,29 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from "graphql";
-import { readSchema } from "../../kit/schema.ts";
-
-const POOL = "@aws_cognito_user_pools";
+import { modesOf } from "../../kit/auth-modes.ts";
+import { objectFields, readSchema } from "../../kit/schema.ts";
 
 /** Each auth mode that may have the field, or each group of it where only some may. */
-function callers(type: GraphQLObjectType, field: GraphQLField<unknown, unknown>): string[] {
-  const lists = [field, type].map((it) =>
-    (it.astNode?.directives ?? [])
-      .filter(({ name }) => name.value.startsWith("aws_") && name.value !== "aws_subscribe")
-      .flatMap(({ name, arguments: [groups] = [] }) =>
-        groups
-          ? [valueFromASTUntyped(groups.value)].flat().map((it) => `${POOL} in ${String(it)}`)
-          : [`@${name.value}`],
-      ),
-  );
-  return lists.find((list) => list.length > 0) ?? [POOL];
+function callers(parent: GraphQLObjectType, field: GraphQLField<unknown, unknown>): string[] {
+  const directives = [field, parent].flatMap((it) => it.astNode?.directives ?? []);
+  return modesOf(parent, field).flatMap((mode) => {
+    const groups = directives.find(({ name }) => name.value === mode)?.arguments?.[0];
+    if (!groups) return `@${mode}`;
+    return [valueFromASTUntyped(groups.value)].flat().map((it) => `@${mode} in ${String(it)}`);
+  });
 }
 
 function lostCallers(before: GraphQLSchema, after: GraphQLSchema): string[] {
-  const types = Object.values(before.getTypeMap()).filter(isObjectType);
-  return types.flatMap((old) => {
-    const type = after.getType(old.name);
-    if (!isObjectType(type)) return [];
-    return Object.values(old.getFields()).flatMap((oldField) => {
-      const field = type.getFields()[oldField.name];
-      if (!field) return [];
-      const kept = callers(type, field);
-      return callers(old, oldField)
-        .filter(
-          (it) =>
-            !kept.some((caller) => it === caller || (it.startsWith(`${POOL} `) && caller === POOL)),
-        )
-        .map((it) => `${type.name}.${field.name} no longer admits every caller of ${it}.`);
-    });
+  return objectFields(before).flatMap((old) => {
+    const parent = after.getType(old.parent.name);
+    if (!isObjectType(parent)) return [];
+    const field = parent.getFields()[old.field.name];
+    if (!field) return [];
+    const kept = callers(parent, field);
+    return callers(old.parent, old.field)
+      .filter((it) => !kept.includes(it) && !kept.includes(it.replace(/ in .*/, "")))
+      .map((it) => `${parent.name}.${field.name} no longer admits every caller of ${it}.`);
   });
 }
 
