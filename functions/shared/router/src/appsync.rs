@@ -7,13 +7,11 @@ use std::sync::Arc;
 
 use http::{HeaderMap, HeaderName, HeaderValue};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use crate::{
-    AuthMode, Caller, Error, Invocation, Kind, Next, Protocol, Result, Route, Violation, extract,
-};
+pub(crate) use crate::input::read;
+use crate::{AuthMode, Caller, Error, Invocation, Kind, Next, Protocol, Result, Route};
 
 /// AppSync takes no larger answer from a function.
 const MAX_ANSWER_BYTES: usize = 5 * 1024 * 1024;
@@ -116,21 +114,6 @@ pub(crate) fn correlate(invocation: &Invocation, request: &str) {
             invocation.correlate(id);
         }
     }
-}
-
-/// Reads a client's input. Tracking the path is slow, so only a failure is read again to name it.
-pub(crate) fn read<T: DeserializeOwned>(place: &str, json: &str) -> Result<T> {
-    serde_json::from_str(json).or_else(|_| {
-        let named = extract::read(place, &mut serde_json::Deserializer::from_str(json));
-        named.map_err(|error| Error::invalid(error.violations().iter().map(unplaced).collect()))
-    })
-}
-
-/// A line and column would point into AppSync's copy of the input, which the client never saw.
-fn unplaced(violation: &Violation) -> Violation {
-    let message = &violation.message;
-    let message = message.rsplit_once(" at line ").map_or(&**message, |(message, _)| message);
-    Violation { message: message.to_owned(), ..violation.clone() }
 }
 
 /// Lambda or AppSync would refuse a larger answer without saying why.

@@ -5,9 +5,7 @@ use std::any::{TypeId, type_name};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::{
-    Call, Caller, Context, Error, LambdaContext, Needs, OwnerId, Protocol, Result, Violation,
-};
+use crate::{Call, Caller, Context, Error, LambdaContext, Needs, OwnerId, Protocol, Result, input};
 
 /// A type that a handler can take as a parameter. Implement it to add your own.
 #[diagnostic::on_unimplemented(
@@ -100,23 +98,11 @@ impl<P: Protocol, T: DeserializeOwned + Send + 'static> Extract<P> for RawEvent<
     }
 }
 
-/// Reads a client's input as `T`. An error names the value, starting from `place`: `body.title`.
+/// Reads text fields or an AWS event as `T`, naming a misfit as [`input::read`] does for JSON.
 pub(crate) fn read<'de, T: serde::Deserialize<'de>>(
     place: &str,
-    input: impl serde::Deserializer<'de>,
+    fields: impl serde::Deserializer<'de>,
 ) -> Result<T> {
-    serde_path_to_error::deserialize(input).map_err(|error| {
-        let location = match error.path().to_string().as_str() {
-            "." => place.to_owned(),
-            index if index.starts_with('[') => format!("{place}{index}"),
-            field => format!("{place}.{field}"),
-        };
-        let message = error.inner().to_string();
-        Error::invalid(vec![Violation {
-            location,
-            rule: "type".into(),
-            value: Value::Null,
-            message,
-        }])
-    })
+    serde_path_to_error::deserialize(fields)
+        .map_err(|error| input::invalid(place, error.path(), &error.inner().to_string()))
 }

@@ -14,6 +14,7 @@ pub mod graphql;
 mod handler;
 #[cfg(feature = "http")]
 pub mod http;
+pub mod input;
 mod invocation;
 mod middleware;
 mod needs;

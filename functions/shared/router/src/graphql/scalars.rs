@@ -2,22 +2,54 @@
 //!
 //! `AWSJSON` needs no helper: it arrives parsed, and is returned as the value itself.
 
-use jiff::{Timestamp, civil};
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 
+use jiff::{Timestamp, civil};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::input::time::{self, DATE, OFFSET, TIME};
 use crate::{Error, Result};
 
-/// `AWSDateTime`. It reads any offset, one with seconds too, and writes UTC.
+/// `AWSDateTime`, exactly as it was sent, over its whole range.
+pub use crate::input::OffsetDateTime;
+
+/// `AWSDateTime` as jiff's `Timestamp`, which is written in UTC.
+///
+/// That type stops 26 hours short of each end of the range, so an argument of
+/// `9999-12-31T23:59:59Z` is read as `Timestamp::MAX`. It also writes a negative year in a form that
+/// AppSync does not document, and has no `JsonSchema`. [`OffsetDateTime`] has none of these limits.
 pub type AwsDateTime = Timestamp;
 
-/// `AWSTimestamp`: whole seconds since 1970.
+/// `AWSTimestamp`: whole seconds since 1970, in the years -9999 to 9999.
+///
+/// Within 26 hours of either end it is read as the nearest `Timestamp`. An `i64` takes any value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "i64")]
 pub struct AwsTimestamp(
-    #[serde(with = "jiff::fmt::serde::timestamp::second::required")] pub Timestamp,
+    #[serde(serialize_with = "jiff::fmt::serde::timestamp::second::required::serialize")]
+    pub  Timestamp,
 );
 
-/// `AWSDate`. An offset, as in `1970-01-01Z`, is accepted and dropped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+impl AwsTimestamp {
+    const FIRST: i64 = -377_705_116_800;
+    const LAST: i64 = 253_402_300_799;
+}
+
+impl TryFrom<i64> for AwsTimestamp {
+    type Error = &'static str;
+
+    fn try_from(seconds: i64) -> Result<Self, Self::Error> {
+        if !(Self::FIRST..=Self::LAST).contains(&seconds) {
+            return Err("must be seconds since 1970, not milliseconds, in the years -9999 to 9999");
+        }
+        let end = if seconds < 0 { Timestamp::MIN } else { Timestamp::MAX };
+        Ok(Self(Timestamp::from_second(seconds).unwrap_or(end)))
+    }
+}
+
+/// `AWSDate`, from `-9999-01-01` to `9999-12-31`. An offset, as in `1970-01-01Z`, is dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
 pub struct AwsDate(pub civil::Date);
 
@@ -25,7 +57,13 @@ impl TryFrom<String> for AwsDate {
     type Error = jiff::Error;
 
     fn try_from(text: String) -> Result<Self, jiff::Error> {
-        without_offset(&text).parse().map(Self)
+        time::with_long_year(without_offset(&text)).parse().map(Self)
+    }
+}
+
+impl Serialize for AwsDate {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&time::with_short_year(self.0))
     }
 }
 
@@ -42,11 +80,36 @@ impl TryFrom<String> for AwsTime {
     }
 }
 
+macro_rules! schemas {
+    ($($type:ident => $schema:expr;)*) => {$(
+        impl JsonSchema for $type {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($type).into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                $schema
+            }
+        }
+    )*};
+}
+
+schemas! {
+    AwsDate => time::schema("date", &format!("{DATE}{OFFSET}?"), "A date, such as 2030-01-02.");
+    AwsTime => time::schema("time", &format!("{TIME}{OFFSET}?"), "A time, such as 03:04:05.");
+    AwsTimestamp => schemars::json_schema!({
+        "description": "Whole seconds since 1970.",
+        "type": "integer",
+        "minimum": AwsTimestamp::FIRST,
+        "maximum": AwsTimestamp::LAST,
+    });
+}
+
 /// The colon tells a negative offset from the last part of a date.
 fn without_offset(text: &str) -> &str {
     match text.rsplit_once(['+', '-']) {
         Some((local, offset)) if offset.get(2..3) == Some(":") => local,
-        _ => text.strip_suffix('Z').unwrap_or(text),
+        _ => text.strip_suffix(['Z', 'z']).unwrap_or(text),
     }
 }
 

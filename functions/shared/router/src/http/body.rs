@@ -9,8 +9,7 @@ use super::decode::Fields;
 use super::media::{self, FORM, JSON, MULTIPART, is_json, json, text, unsupported};
 use super::reading::{self, Source};
 use super::{Bytes, Http, Operation};
-use crate::extract::read;
-use crate::{Call, Extract, Result};
+use crate::{Call, Extract, Result, input};
 
 /// A JSON body, as a parameter or as a reply.
 pub struct Json<T>(pub T);
@@ -28,11 +27,7 @@ impl<T: DeserializeOwned + JsonSchema + Send + 'static> Extract<Http> for Json<T
         }
         // The text is read, not a parsed value, in which a repeated key would go unnoticed.
         let text = text(&call.request)?;
-        let mut parser = serde_json::Deserializer::from_str(&text);
-        match (read("body", &mut parser), parser.end()) {
-            (Ok(value), Ok(())) => Ok(Self(value)),
-            (value, _) => json(&text).and(value.map(Self)),
-        }
+        input::read("body", &text).map(Self).or_else(|misfit| json(&text).and(Err(misfit)))
     }
 
     fn describe(operation: &mut Operation) {

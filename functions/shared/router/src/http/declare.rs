@@ -16,7 +16,7 @@ pub(super) fn generator() -> SchemaGenerator {
         settings.definitions_path = format!("/{INPUTS}").into();
         settings.inline_subschemas = true;
     });
-    settings.into_generator()
+    settings.with_transform(crate::input::allow_null).into_generator()
 }
 
 /// The parameters in `place` that make up an object of this `schema`.

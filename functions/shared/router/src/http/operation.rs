@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::declare;
 use super::media::{FORM, MULTIPART};
-use crate::Kind;
+use crate::{Kind, input};
 
 /// One route's OpenAPI operation, as its handler's parameters and reply fill it in.
 pub struct Operation {
@@ -56,10 +56,13 @@ impl Operation {
 
     /// The request's body is a `T`.
     pub fn body<T: JsonSchema>(&mut self, media_type: &str) {
-        let mut schema = self.inputs.subschema_for::<T>().to_value();
-        if [FORM, MULTIPART].contains(&media_type) {
-            schema = declare::form(schema);
-        }
+        let mut schema = self.inputs.subschema_for::<T>();
+        let schema = if [FORM, MULTIPART].contains(&media_type) {
+            declare::form(schema.to_value())
+        } else {
+            input::allow_null(&mut schema);
+            schema.to_value()
+        };
         let content = json!({ media_type: { "schema": schema } });
         self.set("requestBody", json!({ "required": true, "content": content }));
         let kinds = [Kind::PAYLOAD_TOO_LARGE, Kind::UNSUPPORTED_MEDIA_TYPE, Kind::INVALID];
