@@ -1,35 +1,44 @@
 use std::{borrow::Cow, fmt};
 
-use jiff::{RoundMode, SignedDuration, Timestamp, TimestampRound, Unit};
+use jiff::{SignedDuration, Timestamp, civil, tz::Offset};
+use router::input::OffsetDateTime;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize, Serializer};
 
-/// The start of the year 0000. RFC 3339 cannot write an earlier time in UTC.
-const FIRST: Timestamp = Timestamp::constant(-62_167_219_200, 0);
+const EPOCH: civil::DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
 
 /// An instant, always written with three decimals so that the texts sort as the instants do.
+// A date and time in UTC, since a `Timestamp` cannot hold the last day of 9999.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-#[serde(try_from = "Timestamp")]
-pub struct Time(Timestamp);
+#[serde(try_from = "OffsetDateTime")]
+pub struct Time(civil::DateTime);
 
 impl Time {
     pub fn now() -> Self {
-        Self::cut(Timestamp::now())
+        Self::cut(Offset::UTC.to_datetime(Timestamp::now()))
     }
 
     /// Cut to what is written, so that a value equals its stored copy.
-    fn cut(time: Timestamp) -> Self {
-        let down = TimestampRound::new().smallest(Unit::Millisecond).mode(RoundMode::Floor);
-        Self(time.round(down).unwrap_or(time))
+    fn cut(time: civil::DateTime) -> Self {
+        Self(time.with().microsecond(0).nanosecond(0).build().unwrap_or(time))
     }
 
     pub fn epoch_seconds(self) -> i64 {
-        self.0.as_second()
+        self.0.duration_since(EPOCH).as_secs()
     }
 
     pub fn plus_days(self, days: u16) -> Self {
-        let span = SignedDuration::from_hours(24 * i64::from(days));
-        Self::cut(self.0.checked_add(span).unwrap_or(Timestamp::MAX))
+        Self::cut(self.0.saturating_add(SignedDuration::from_hours(24 * i64::from(days))))
+    }
+}
+
+/// RFC 3339 cannot write any other year.
+impl TryFrom<OffsetDateTime> for Time {
+    type Error = &'static str;
+
+    fn try_from(time: OffsetDateTime) -> Result<Self, Self::Error> {
+        let utc = EPOCH.checked_add(time.since_epoch()).ok().filter(|utc| utc.year() >= 0);
+        utc.map(Self::cut).ok_or("must be from the year 0000 to the year 9999 in UTC")
     }
 }
 
@@ -37,13 +46,13 @@ impl TryFrom<Timestamp> for Time {
     type Error = &'static str;
 
     fn try_from(time: Timestamp) -> Result<Self, Self::Error> {
-        (time >= FIRST).then(|| Self::cut(time)).ok_or("must not be before the year 0000 in UTC")
+        OffsetDateTime::from(time).try_into()
     }
 }
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:.3}", self.0)
+        write!(f, "{:.3}Z", self.0)
     }
 }
 
@@ -62,7 +71,10 @@ impl JsonSchema for Time {
         "Time".into()
     }
 
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        if generator.contract().is_deserialize() {
+            return OffsetDateTime::json_schema(generator);
+        }
         json_schema!({ "type": "string", "format": "date-time" })
     }
 }
