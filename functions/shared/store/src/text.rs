@@ -39,3 +39,37 @@ pub fn label_schema(max: usize, example: &str) -> Schema {
         "examples": [example],
     })
 }
+
+/// The one of `choices` that a text names, in any letter case.
+pub fn parse_choice<T: Copy>(name: &str, text: &str, choices: &[(&str, T)]) -> Result<T> {
+    let chosen = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(trim(text)));
+    chosen.map(|(_, choice)| *choice).ok_or_else(|| {
+        let words: Vec<_> = choices.iter().map(|(word, _)| *word).collect();
+        Error::Invalid(format!("{name} must be {}", words.join(" or ")))
+    })
+}
+
+/// A validator takes each word in any letter case, and a generated TypeScript client as it is here.
+pub fn choice_schema<T>(choices: &[(&str, T)]) -> Schema {
+    let words: Vec<_> = choices.iter().map(|(word, _)| *word).collect();
+    // A schema's pattern takes no flags.
+    let either_case = |sign: char| match sign {
+        'a'..='z' | 'A'..='Z' => {
+            format!("[{}{}]", sign.to_ascii_uppercase(), sign.to_ascii_lowercase())
+        }
+        _ if r"\^$.|?*+()[]{}".contains(sign) => format!(r"\{sign}"),
+        _ => sign.to_string(),
+    };
+    let patterns: Vec<String> =
+        words.iter().map(|word| word.chars().map(either_case).collect()).collect();
+    // Keywords about objects hold for any string, so to a validator this allows all that the
+    // pattern does. To TypeScript it is a type that no string has, which leaves the `enum`.
+    let any_case = json_schema!({ "properties": { "anyCase": {} }, "required": ["anyCase"] });
+    json_schema!({
+        "description": format!("Either {}, in any letter case.", words.join(" or ")),
+        "type": "string",
+        "pattern": format!("^[{SPACES}]*(?:{})[{SPACES}]*$", patterns.join("|")),
+        "allOf": [{ "anyOf": [{ "enum": words }, any_case] }],
+        "examples": words,
+    })
+}

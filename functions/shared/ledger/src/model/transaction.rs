@@ -1,11 +1,12 @@
 use std::{borrow::Cow, fmt, str::FromStr};
 
+use router::input::clearable;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
+use store::text::{choice_schema, parse_choice};
 use uuid::{Uuid, fmt::Hyphenated};
 
 use super::{Amount, Category, IdempotencyKey, Note, SignedAmount};
-use crate::text::{SPACES, trim};
 use crate::{Cursor, Error, Limit, Result, Time};
 
 /// One expense or income.
@@ -49,30 +50,17 @@ pub struct Entry {
     pub idempotency_key: Option<IdempotencyKey>,
 }
 
-/// The fields to change. A field left out stays as it is, and a null note removes the note.
+/// The fields to change. One that is left out or null stays, but a null note removes the note.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct TransactionPatch {
-    // Without `skip_serializing_if`, the schema would give null as each field's default.
     #[serde(rename = "type")]
-    #[serde(default, deserialize_with = "present", skip_serializing_if = "Option::is_none")]
-    #[schemars(with = "TransactionType")]
     pub kind: Option<TransactionType>,
-    #[serde(default, deserialize_with = "present", skip_serializing_if = "Option::is_none")]
-    #[schemars(with = "Amount")]
     pub amount: Option<Amount>,
-    #[serde(default, deserialize_with = "present", skip_serializing_if = "Option::is_none")]
-    #[schemars(with = "Category")]
     pub category: Option<Category>,
-    #[serde(default, deserialize_with = "present", skip_serializing_if = "Option::is_none")]
+    // Without `skip_serializing_if`, the schema would give null as the default.
+    #[serde(default, deserialize_with = "clearable", skip_serializing_if = "Option::is_none")]
     pub note: Option<Option<Note>>,
-}
-
-/// Hands null to `T`, where serde would read it as a field left out.
-fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
-    field: D,
-) -> Result<Option<T>, D::Error> {
-    T::deserialize(field).map(Some)
 }
 
 /// Which transactions to list.
@@ -135,6 +123,8 @@ pub enum TransactionType {
 }
 
 impl TransactionType {
+    const CHOICES: [(&str, Self); 2] = [("expense", Self::Expense), ("income", Self::Income)];
+
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Expense => "expense",
@@ -155,10 +145,7 @@ impl TryFrom<String> for TransactionType {
     type Error = Error;
 
     fn try_from(text: String) -> Result<Self> {
-        [Self::Expense, Self::Income]
-            .into_iter()
-            .find(|kind| kind.as_str().eq_ignore_ascii_case(trim(&text)))
-            .ok_or_else(|| Error::Invalid("type must be expense or income".into()))
+        Ok(parse_choice("type", &text, &Self::CHOICES)?)
     }
 }
 
@@ -172,13 +159,6 @@ impl JsonSchema for TransactionType {
     }
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        // A schema's pattern takes no flags.
-        let words = "[Ee][Xx][Pp][Ee][Nn][Ss][Ee]|[Ii][Nn][Cc][Oo][Mm][Ee]";
-        json_schema!({
-            "description": "Either expense or income, in any letter case.",
-            "type": "string",
-            "pattern": format!("^[{SPACES}]*(?:{words})[{SPACES}]*$"),
-            "examples": ["expense", "income"],
-        })
+        choice_schema(&Self::CHOICES)
     }
 }

@@ -8,10 +8,12 @@ use crate::parse;
 
 /// Gives a function that says whether `T` accepts a value, and checks that its schema agrees.
 fn judge<T: JsonSchema + DeserializeOwned>() -> impl Fn(&Value) -> bool {
-    let schema = schemars::schema_for!(T).to_value();
+    let mut schema = schemars::schema_for!(T);
+    router::input::allow_null(&mut schema);
+    let schema = schema.to_value();
     let validator = jsonschema::options().should_validate_formats(true).build(&schema).unwrap();
     move |value| {
-        let parsed = serde_json::from_str::<T>(&value.to_string()).is_ok();
+        let parsed = router::input::read::<T>("body", &value.to_string()).is_ok();
         assert_eq!(validator.is_valid(value), parsed, "schema and parser disagree on {value}");
         parsed
     }
@@ -70,7 +72,7 @@ fn a_bad_amount_is_refused_by_name() {
 
 #[test]
 fn schemas_accept_what_the_parsers_accept() {
-    check::<TransactionType>(json!(["EXPENSE", " Income\n"]), json!(["", "in come", 1]));
+    check::<TransactionType>(json!(["EXPENSE", " Income\n"]), json!(["", "in come", "expnse", 1]));
     check::<Category>(json!(["é".repeat(100), "a#b"]), json!(["", " \t", "é".repeat(101)]));
     check::<Note>(json!(["", "😀".repeat(1000)]), json!(["a".repeat(1001), null]));
     check::<IdempotencyKey>(json!(["k".repeat(255)]), json!([" ", "k".repeat(256)]));
@@ -85,8 +87,8 @@ fn schemas_accept_what_the_parsers_accept() {
         json!([{ "type": "income", "amount": 1, "category": "a", "id": "x" }, { "amount": 1 }]),
     );
     check::<TransactionPatch>(
-        json!([{}, { "note": null }, { "amount": "3" }]),
-        json!([{ "amount": null }, { "type": null }, { "category": null }, { "version": 2 }]),
+        json!([{}, { "note": null }, { "amount": "3", "type": null, "category": null }]),
+        json!([{ "amount": "" }, { "type": "" }, { "category": "" }, { "version": 2 }, []]),
     );
 }
 
