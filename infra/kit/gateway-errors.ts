@@ -74,6 +74,10 @@ function problem(type: string, status: Status): Omit<Template, "status"> {
   };
 }
 
+/** What a request with no token is to get. */
+export const unauthorized = (rendered?: GatewayErrors): Template =>
+  rendered?.[401] ?? { status: 401, ...problem("UNAUTHORIZED", "401") };
+
 /** As the gateway spells its own, so that ours replaces it however names are compared. */
 const capitalized = (name: string) => name.replace(/^www|\b[a-z]/g, (it) => it.toUpperCase());
 

@@ -1,4 +1,5 @@
 /** How API Gateway routes, on the app's own paths. No request here can change anything. */
+import { unauthorized } from "../../kit/gateway-errors.ts";
 import { RestWiring } from "../../kit/gateway-routes.ts";
 import { accessAt, rulesOf } from "../../kit/route-access.ts";
 import { readWiring } from "../../kit/wiring.ts";
@@ -27,9 +28,9 @@ function apiOf({ stage, user }: Subject) {
     paths,
     accessTo,
     /** The status with which the function refuses a request that has no caller. */
-    noCaller: gatewayErrors?.[401].status ?? 401,
-    /** What the gateway was told to answer with no token, unless that is a problem document. */
-    refusal: stage.httpFrontEnd === "rest" ? gatewayErrors?.[401] : undefined,
+    noCaller: unauthorized(gatewayErrors).status,
+    /** What a REST API was told to answer to the same. */
+    refusal: stage.httpFrontEnd === "rest" ? unauthorized(gatewayErrors) : undefined,
     /** The paths at which a GET is public, or private. */
     gets: (open: boolean) => paths.filter((path) => accessTo(path).get("GET") === open),
     signedIn: (method: string, path: string) =>
@@ -109,36 +110,29 @@ export const GATEWAY: Assumption[] = [
     },
   },
   {
-    name: "API Gateway's own refusal has the form and the CORS header that it was given",
+    name: "API Gateway's own refusal has the CORS header that it was given",
     dependents:
-      "Clients that read errors, and pages that must see a 401 to sign in again. " +
+      "Pages that must see a 401 to sign in again. " +
       "See kit/gateway-errors.ts, and `cors` in kit/http-api.ts.",
     async probe(subject) {
-      const { url, gets, refusal } = apiOf(subject);
+      const { url, gets } = apiOf(subject);
       const { httpFrontEnd, corsOrigins, awsEndpointUrl } = subject.stage;
-      const [origin] = corsOrigins;
-      if (httpFrontEnd === "http" && !origin) skip("an HTTP API with no origins is given neither");
+      const origin = corsOrigins[0] ?? skip("the stage allows no origin");
       if (httpFrontEnd === "http" && awsEndpointUrl) skip("the local HTTP API adds no such header");
       const path = gets(false)[0] ?? skip("the app has no private GET");
-      const { headers, json, seen } = await call(url + path, { headers: origin ? { origin } : {} });
-      if (origin) {
-        const allowed = headers.get("access-control-allow-origin");
-        holds(allowed === origin || allowed === "*", `${seen}, allowing ${String(allowed)}`);
-      }
-      if (httpFrontEnd === "http" || refusal) return;
-      const type = headers.get("content-type");
-      const isProblem = type === "application/problem+json" && json.code === "Unauthorized";
-      holds(isProblem, `${seen} as ${String(type)}`);
+      const { headers, seen } = await call(url + path, { headers: { origin } });
+      const allowed = headers.get("access-control-allow-origin");
+      holds(allowed === origin || allowed === "*", `${seen}, allowing ${String(allowed)}`);
     },
   },
   {
-    name: "API Gateway sends what render_errors gave it, whatever the client accepts",
+    name: "API Gateway fills in the template of its refusal, whatever the client accepts",
     dependents:
-      "Clients that read errors in the app's own shape. The router's http/errors/gateway.rs " +
-      "writes the templates, and kit/gateway-errors.ts gives them to the gateway.",
+      "Clients that read errors. The templates are in kit/gateway-errors.ts, " +
+      "or come from render_errors through the router's http/errors/gateway.rs.",
     async probe(subject) {
       const { url, gets, refusal } = apiOf(subject);
-      const wanted = refusal ?? skip("the stage has no REST API whose router has render_errors");
+      const wanted = refusal ?? skip("an HTTP API takes no templates");
       const path = gets(false)[0] ?? skip("the app has no private GET");
       for (const accept of ["*/*", "application/json", "text/html"]) {
         const response = await request(url + path, { headers: { accept } });

@@ -63,6 +63,7 @@ const stage = {
   functions: { rest: "rest", realtime: "realtime", authorizer: "authorizer" },
   filesReadRoleArn: "arn:aws:iam::000000000000:role/reader",
   restUrl: `${url}/api`,
+  corsOrigins: ["https://app.example"],
   graphqlUrl: `${url}/graphql`,
   eventsHttpUrl: `${url}/event`,
   eventsRealtimeUrl: url.replace("http", "ws"),
