@@ -30,7 +30,7 @@ function apiOf({ stage, user }: Subject) {
     /** The status with which the function refuses a request that has no caller. */
     noCaller: unauthorized(gatewayErrors).status,
     /** What a REST API was told to answer to the same. */
-    refusal: stage.httpFrontEnd === "rest" ? unauthorized(gatewayErrors) : undefined,
+    refusal: stage.httpFrontEnd === "http" ? undefined : unauthorized(gatewayErrors),
     /** The paths at which a GET is public, or private. */
     gets: (open: boolean) => paths.filter((path) => accessTo(path).get("GET") === open),
     signedIn: (method: string, path: string) =>
