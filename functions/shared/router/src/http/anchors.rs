@@ -70,7 +70,10 @@ fn walk(
         }
         Value::Object(object) => {
             visit(object, base, pointer);
-            for (key, child) in object {
+            // These hold values to compare with, unless they are the names of properties.
+            let is_data =
+                |key: &str| matches!(key, "const" | "enum") && !pointer.ends_with("/properties");
+            for (key, child) in object.iter_mut().filter(|(key, _)| !is_data(key)) {
                 let key = key.replace('~', "~0").replace('/', "~1").replace('%', "%25");
                 walk(child, base, &format!("{pointer}/{key}"), visit);
             }

@@ -61,6 +61,7 @@ fn a_document_that_cannot_serve_is_refused_with_the_reason() {
     for (router, reason) in [
         (with("swagger: '2.0'"), "not 3.0 or 3.1"),
         (with("a: [b"), "not YAML"),
+        (with(&PETS.replace("3.0.3", "3.1.0")), "not valid at /properties/weight/exclusiveMinimum"),
         (with(PETS).get("/cats", says("")), "GET /cats: the OpenAPI document has no such"),
         (with(&PETS.replace("    Pet:", "    Dog:")), "/components/schemas/Pet"),
     ] {

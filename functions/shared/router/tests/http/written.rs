@@ -135,6 +135,12 @@ async fn keywords_and_formats_hold_as_each_version_defines_them() {
         ("3.1.0", json!({ "items": { "not": to("Loop") } }), json!([1]), json!([null])),
         (
             "3.1.0",
+            json!({ "$anchor": "a", "const": { "$ref": "#a" } }),
+            json!({ "$ref": "#a" }),
+            json!(1),
+        ),
+        (
+            "3.1.0",
             json!({ "if": { "required": ["a"] }, "then": { "required": ["b"] } }),
             json!({}),
             json!({ "a": 1 }),

@@ -98,8 +98,9 @@ impl Schemas {
                     number.as_u64().and_then(|it| it.try_into().ok()).unwrap_or(usize::MAX);
                 Ok(Box::new(Link { schemas: schemas.clone(), number, target: OnceLock::new() }))
             });
-        let validator =
-            options.build(&schema).map_err(|error| format!("a schema is not valid: {error}"))?;
+        let validator = options.build(&schema).map_err(|error| {
+            format!("a schema is not valid at {}: {error}", error.instance_path())
+        })?;
         let mut unchecked = translator.unchecked;
         formats::unknown(
             &schema,
