@@ -85,8 +85,8 @@ fn fits_a_style(schema: &Value) -> bool {
     let whole = shape(schema);
     let is_plain = |part: Shape<'_>| !part.is_nested() && !part.refers();
     let names = whole.properties().map(|(name, _)| name).chain([""]);
-    !whole.refers()
-        && !(whole.allows("array") && whole.allows("object"))
+    let is_either = whole.allows("array") && whole.allows("object");
+    !(whole.refers() || is_either)
         && is_plain(whole.any_item())
         && names.map(|name| whole.property(name)).all(is_plain)
 }

@@ -27,6 +27,14 @@ pub fn read<T: DeserializeOwned>(place: &str, json: &str) -> Result<T> {
     }
 }
 
+/// For JSON that is one part of a larger input. A null there is not taken for a default.
+#[cfg(feature = "http")]
+pub(crate) fn part<'de>(
+    json: serde_json::Value,
+) -> impl Deserializer<'de, Error = serde_json::Error> {
+    Reader::new(json, None)
+}
+
 /// Tracking the path and looking ahead for nulls are slow, so only a failure pays for them.
 fn read_again<T: DeserializeOwned>(place: &str, json: &str) -> Result<T> {
     let nulls = Nulls::of(json);

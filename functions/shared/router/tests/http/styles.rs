@@ -179,3 +179,12 @@ async fn flattened_and_renamed_fields_are_read_with_or_without_a_validator() {
         assert_eq!(outcome(client.get("/tenant").header("x-tenant", "acme")).await, "acme");
     }
 }
+
+#[tokio::test]
+async fn json_in_a_parameter_is_read_as_a_body_is() {
+    let content = json!({ "application/json": { "schema": { "type": "array" } } });
+    let client = echo::<Vec<Colour>>(&json!({ "name": "it", "in": "header", "content": content }));
+    let read = send(&client, "header", r#"[{"r":2.0,"name":"a"}]"#).await;
+    assert_eq!(read, json!([{ "r": 2, "name": "a" }]));
+    assert_eq!(send(&client, "header", r#"[[2,"a"]]"#).await, "422 header.it[0] type");
+}

@@ -52,7 +52,7 @@ impl<'d> Check<'d> {
         for parameter in all {
             match parameter.read(fields, all) {
                 Ok(Some(input)) => {
-                    self.value(parameter.schema, &parameter.location(), &input.to_json())?
+                    self.value(parameter.schema, &parameter.location(), &input.to_json())?;
                 }
                 Ok(None) if parameter.required => self.missing(parameter.location()),
                 Ok(None) => {}

@@ -7,6 +7,7 @@ use serde_json::Error;
 
 use super::input::{Input, Members, Read};
 use crate::http::file;
+use crate::input;
 
 /// All the values of a place, such as the query.
 pub(super) struct All<'a> {
@@ -145,11 +146,11 @@ impl IntoDeserializer<'_, Error> for One<'_> {
     }
 }
 
-/// Hands a value that was sent as JSON to `serde_json`.
+/// Reads a value that was sent as JSON by the rules of a JSON body.
 macro_rules! unless_json {
     ($self:ident.$method:ident($($argument:expr),*)) => {
         if let Read::Json(value) = &$self.input.read {
-            return value.clone().$method($($argument),*);
+            return input::part(value.clone()).$method($($argument),*);
         }
     };
 }
@@ -188,7 +189,8 @@ impl<'de> Deserializer<'de> for One<'_> {
         match &self.input.read {
             Read::Text => visitor.visit_str(&self.text()?),
             Read::File => self.file(visitor),
-            Read::Scalar(value) | Read::Json(value) => value.clone().deserialize_any(visitor),
+            Read::Scalar(value) => value.clone().deserialize_any(visitor),
+            Read::Json(value) => input::part(value.clone()).deserialize_any(visitor),
             Read::List(items) => {
                 SeqDeserializer::new(items.iter().map(|it| self.inner(it))).deserialize_any(visitor)
             }
@@ -220,10 +222,11 @@ impl<'de> Deserializer<'de> for One<'_> {
 
     fn deserialize_struct<V: Visitor<'de>>(
         self,
-        _: &str,
-        keys: &[&str],
+        name: &'static str,
+        keys: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Error> {
+        unless_json!(self.deserialize_struct(name, keys, visitor));
         if keys == file::KEYS { self.file(visitor) } else { self.deserialize_any(visitor) }
     }
 

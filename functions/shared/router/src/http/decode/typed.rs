@@ -74,7 +74,7 @@ fn members<'d, 'r>(
             Read::Object(inner)
                 if is_spread && !(shape.names(&key) && holds_object(shape, &key)) =>
             {
-                members.extend(inner)
+                members.extend(inner);
             }
             read => drop(members.insert(key, Input { read, ..input })),
         }
