@@ -74,6 +74,11 @@ function* comparePipeline({ parent, field, steps }: Resolver): Generator<[Signat
     } else {
       fromCode.push(...signature.prev.map(({ name }) => `Prev<${name}>`));
     }
+    const next = steps[index + 1];
+    if (next && !next.handler?.signature) {
+      const result = withoutPaths(signature.result.name);
+      yield [signature, unknown(place, `hands ${result} to a step that is not checked`)];
+    }
     for (const name of fromCode) {
       yield [
         signature,

@@ -91,9 +91,7 @@ function nameOf({ name, kind, format, items = [], values }: Shape): string {
   if (kind === "number") return format === "float" ? "f32" : "f64";
   const [, unsigned, bits] = /^(u?)int(\d*)$/.exec(format ?? "") ?? [];
   if (bits !== undefined) return (unsigned ? "u" : "i") + (bits || "size");
-  return { any: "Value", null: "()", boolean: "bool", integer: "an integer", object: "a map" }[
-    kind
-  ];
+  return { any: "Value", null: "()", boolean: "bool", integer: "integer", object: "Map" }[kind];
 }
 
 export const withoutPaths = (name: string): string => name.replace(/\w+::/g, "");
@@ -137,7 +135,6 @@ export function rustType({ name, schema: root }: Described): Type {
     return type;
   }
 
-  const own = withoutPaths(name);
-  const shapes = alternatives(root, root).map((it) => shapeOf({ name: own, ...it }));
-  return { name: own, shapes };
+  const shapes = alternatives(root, root).map((it) => shapeOf({ name: root.title, ...it }));
+  return { name: withoutPaths(name), shapes };
 }

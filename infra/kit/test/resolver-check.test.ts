@@ -228,6 +228,7 @@ test("a pipeline's steps share the arguments, and only the last gives the result
   check(schema, [first, second({ stash: ["a::B"] })], [/^\? Query.f reads Stash<B>/], files);
   check(schema, [first, second({ args: [] })], [/\(x:\) .* never read/], files);
   check(schema, [second({ prev: ["Post"] })], [/^\? .*postId/, /^\? .* Prev<Post>/], files);
+  check(schema, [first], [/^\? .*\(x:\)/, /^\? Query.f hands Post to a step/], files);
 });
 
 test("an argument that other code may read is no mismatch", () => {

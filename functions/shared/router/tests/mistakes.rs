@@ -12,6 +12,7 @@ use std::{env, fs};
 const PRELUDE: &str = "
     #![allow(unused)]
     use router::{Caller, LambdaContext, Result, User, http::{Json, Router}};
+    use router::graphql::{self, Args, checked};
     struct SoldOut;
     fn routes() -> Router { Router::new().post(\"/\", handler) }
 ";
@@ -110,4 +111,16 @@ fn an_rc_across_an_await() {
 fn an_optional_user() {
     let handler = "async fn handler(_: Option<User>) -> Result<()> { Ok(()) }";
     check(handler, &["Option<", "User>", "parameter"], &["take `Option<Caller>`"]);
+}
+
+#[test]
+fn a_checked_resolver_with_no_schema() {
+    for resolver in [
+        "async fn it(_: Args<LambdaContext>) -> Result<u8> { Ok(1) }",
+        "async fn it(it: LambdaContext) -> Result<LambdaContext> { Ok(it) }",
+    ] {
+        let fields =
+            "fn fields() -> graphql::Router { graphql::Router::new().query(\"a\", checked(it)) }";
+        check(&format!("{RIGHT}{fields}{resolver}"), &["Context", "JsonSchema"], &["checked"]);
+    }
 }
