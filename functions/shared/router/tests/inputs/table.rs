@@ -1,5 +1,8 @@
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use router::States;
+use router::http::{Json, Query, Router, testing::Client};
 use router::input::{clearable, read};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -165,6 +168,23 @@ async fn the_rules_hold_beside_a_flattened_struct_and_in_a_recursive_one() {
     assert!(read::<Tree>("body", &deep).err().unwrap().message().contains("recursion limit"));
 }
 
+#[tokio::test]
+async fn json_in_a_parameter_takes_no_array_for_an_object_either() {
+    #[derive(Serialize, Deserialize, JsonSchema)]
+    struct Filter {
+        lines: Vec<Line>,
+    }
+    let echo = async |Query(filter): Query<Filter>| Ok(Json(filter));
+    let client = Client::new(Router::new().get("/", echo), States::new());
+    let ask = async |lines: Value| {
+        let text = lines.to_string();
+        let query: String = text.bytes().map(|byte| format!("%{byte:02X}")).collect();
+        client.get(&format!("/?lines={query}")).user("ann").await.json()
+    };
+    assert_eq!(ask(json!([{ "count": 2.0 }])).await, json!({ "lines": [{ "count": 2 }] }));
+    assert_eq!(ask(json!([[2]])).await["errors"][0]["location"], "query.lines[0]");
+}
+
 fn told<T: serde::de::DeserializeOwned>(json: &str) -> String {
     read::<T>("body", json).err().unwrap().message().to_owned()
 }
@@ -191,10 +211,22 @@ fn a_null_is_left_out_only_for_the_variant_that_refuses_it() {
 }
 
 #[test]
-fn a_list_of_any_length_may_have_a_null_in_each_item() {
-    let json = json!(vec![json!({ "count": null }); 5000]).to_string();
-    let lines = read::<Vec<Line>>("body", &json).unwrap();
-    assert_eq!(lines.iter().filter(|line| line.count == 1).count(), 5000);
+fn the_number_of_readings_does_not_grow_with_the_input() {
+    static READINGS: AtomicUsize = AtomicUsize::new(0);
+    struct Counted(Vec<Line>);
+    impl<'de> Deserialize<'de> for Counted {
+        fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+            READINGS.fetch_add(1, Relaxed);
+            Vec::deserialize(input).map(Self)
+        }
+    }
+    // The first failure does not know its place, so a second reading finds it.
+    for (count, readings) in [(json!(1), 1), (json!(1.0), 1), (json!(null), 3)] {
+        let json = json!(vec![json!({ "count": count }); 5000]).to_string();
+        let Counted(lines) = read("body", &json).unwrap();
+        assert_eq!(lines.iter().filter(|line| line.count == 1).count(), 5000);
+        assert_eq!(READINGS.swap(0, Relaxed), readings, "{count}");
+    }
 }
 
 #[test]
