@@ -4,7 +4,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::text::{SPACES, trim};
+use crate::text::{SPACES, trim, unless_empty};
 use crate::{Error, Result};
 
 /// Part of a list, newest first.
@@ -32,6 +32,7 @@ impl<T> Page<T> {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 pub struct Paging {
     pub limit: Option<Limit>,
+    #[serde(default, deserialize_with = "unless_empty")]
     pub cursor: Option<Cursor>,
 }
 

@@ -1,6 +1,7 @@
 //! Reads a caller's text the same way in a parser and in its JSON Schema.
 
 use schemars::{Schema, json_schema};
+use serde::de::{Deserialize, Deserializer, IntoDeserializer};
 
 use crate::{Error, Result};
 
@@ -38,6 +39,14 @@ pub fn label_schema(max: usize, example: &str) -> Schema {
         "pattern": format!("[^{SPACES}]"),
         "examples": [example],
     })
+}
+
+/// For `deserialize_with`: reads empty text as none by every API, as a query does for `?cursor=`.
+pub fn unless_empty<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+    field: D,
+) -> Result<Option<T>, D::Error> {
+    let text = Option::<String>::deserialize(field)?.filter(|text| !text.is_empty());
+    text.map(|text| T::deserialize(text.into_deserializer())).transpose()
 }
 
 /// The one of `choices` that a text names, in any letter case.

@@ -3,7 +3,7 @@ use std::{borrow::Cow, fmt, str::FromStr};
 use router::input::clearable;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
-use store::text::{choice_schema, parse_choice};
+use store::text::{choice_schema, parse_choice, unless_empty};
 use uuid::{Uuid, fmt::Hyphenated};
 
 use super::{Amount, Category, IdempotencyKey, Note, SignedAmount};
@@ -69,6 +69,7 @@ pub struct TransactionQuery {
     #[serde(rename = "type")]
     pub kind: Option<TransactionType>,
     pub limit: Option<Limit>,
+    #[serde(default, deserialize_with = "unless_empty")]
     pub cursor: Option<Cursor>,
 }
 

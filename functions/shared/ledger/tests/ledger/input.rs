@@ -93,6 +93,15 @@ fn schemas_accept_what_the_parsers_accept() {
 }
 
 #[test]
+fn an_empty_cursor_asks_for_the_first_page() {
+    for first in [json!({}), json!({ "cursor": null }), json!({ "cursor": "" })] {
+        assert_eq!(parse::<TransactionQuery>(first.clone()), TransactionQuery::default());
+        assert_eq!(parse::<store::Paging>(first), store::Paging::default());
+    }
+    assert!(parse::<TransactionQuery>(json!({ "cursor": "0a" })).cursor.is_some());
+}
+
+#[test]
 fn the_amount_schema_agrees_with_the_parser_on_any_input() {
     let accepts = judge::<Amount>();
     let config = ProptestConfig {
