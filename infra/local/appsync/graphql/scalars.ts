@@ -27,7 +27,8 @@ const CHECKS: Record<string, Check> = {
   AWSTime: matches(`${TIME}${ZONE}?`),
   AWSDateTime: (value) => matches(`${DATE}T${TIME}${ZONE}`)(value) && startsWithRealDay(value),
   AWSTimestamp: Number.isSafeInteger,
-  AWSEmail: matches(String.raw`[^\s@]+@[^\s@]+`),
+  // RFC 822 lets a quoted local part hold spaces and `@`.
+  AWSEmail: matches(String.raw`([^\s@]+|"([^"\\]|\\.)*")@[^\s@]+`),
   AWSPhone: matches(String.raw`\+?[\d(][\d ()-]{5,}\d`),
   AWSURL: text((value) => URL.canParse(value) && !new URL(value).pathname.includes("//")),
   AWSIPAddress: text((value) => isIP(value.replace(/\/\d{1,3}$/, "")) !== 0),

@@ -209,6 +209,22 @@ await test("scalars are checked on the way in and on the way out", async (t) => 
     const returned = await query(`{ ${name}(json: ${JSON.stringify(JSON.stringify(bad))}) }`);
     assert.deepEqual([returned.data, returned.errors?.length], [{ [name]: null }, 1]);
   }
+  const edges = {
+    AWSDate: ["-9999-01-01", "0000-02-29", "9999-12-31", "-2017-05-01+05:30:15"],
+    AWSTime: ["12:30", "12:30Z", "23:59:59.999999999-07:00:30"],
+    AWSDateTime: ["-9999-01-01T00:00Z", "9999-12-31T23:59:59.999999999-18:00"],
+    AWSTimestamp: [-377_705_116_800, 253_402_300_799],
+    AWSEmail: ['"a b@c"@example.com'],
+    AWSPhone: ["555-010-0000", "+44 20 7946 0000"],
+    AWSURL: ["mailto:a@example.com", "http://localhost/"],
+    AWSIPAddress: ["1a2b:3c4b::1234:4567", "::1/128"],
+  };
+  for (const [name, values] of Object.entries(edges)) {
+    for (const value of values) {
+      const { data } = await query(`{ ${name}(value: ${JSON.stringify(value)}) }`);
+      assert.deepEqual(data, { [name]: value });
+    }
+  }
   assert.deepEqual((await query(`{ AWSJSON(value: "[1, 2]") }`)).data, { AWSJSON: "[1,2]" });
 });
 
