@@ -5,6 +5,7 @@ mod auth_modes;
 mod events;
 mod feed;
 mod graphql;
+mod inputs;
 mod receipts;
 mod rest;
 mod tokens;
