@@ -34,6 +34,9 @@ pub(super) fn adapt(operation: &mut Value) {
 }
 
 fn adapt_parameter(parameter: &mut Value) {
+    if let Some(only) = only_option(&parameter["schema"]) {
+        parameter["schema"] = only;
+    }
     // Swagger UI shows a parameter's own description, and not its schema's.
     if parameter["description"].is_null()
         && let Some(description) = parameter["schema"].get("description").cloned()
@@ -49,6 +52,15 @@ fn adapt_parameter(parameter: &mut Value) {
         *only = json!([only, "null"]);
     }
     spell_out_any([parameter]);
+}
+
+/// An `Option` that lost its `null` can leave a choice of one, which hides its type and description.
+fn only_option(schema: &Value) -> Option<Value> {
+    let mut outer = schema.as_object()?.clone();
+    let [Value::Object(only)] = schema["anyOf"].as_array()?.as_slice() else { return None };
+    outer.remove("anyOf");
+    let clash = outer.keys().any(|keyword| keyword != "description" && only.contains_key(keyword));
+    (!clash).then(|| only.clone().into_iter().chain(outer).collect())
 }
 
 /// `true` and `{}` both allow any value, but Redocly takes only the second.

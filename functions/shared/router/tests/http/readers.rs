@@ -68,6 +68,29 @@ async fn a_parameter_has_its_description_and_takes_null_only_if_marked() {
     }
 }
 
+/// Which end comes first.
+#[derive(Deserialize, Serialize, JsonSchema)]
+enum Order {
+    /// The latest.
+    New,
+    /// The earliest.
+    Old,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Sorting {
+    order: Option<Order>,
+}
+
+#[test]
+fn an_optional_parameter_is_no_choice_of_one() {
+    let router = Router::new().get("/", async |Query(it): Query<Sorting>| Ok(Json(it.order)));
+    let parameter = &document(&router)["paths"]["/"]["get"]["parameters"][0];
+    assert_eq!(parameter["description"], "Which end comes first.");
+    assert_eq!(parameter["schema"]["anyOf"], Value::Null);
+    assert_eq!(parameter["schema"]["oneOf"][1]["const"], "Old");
+}
+
 #[test]
 fn any_value_is_an_empty_schema() {
     let echo = async |any: Json<Value>| Ok(any);
