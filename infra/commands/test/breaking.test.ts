@@ -49,6 +49,14 @@ void describe("a change of a REST API", async () => {
     ["drops an operation", (it) => (it.post = undefined), /Operation .+ was removed/],
     ["closes a route", (it) => it.post.security.push({ bearer: [] }), /Authentication/],
     ["requires a parameter", (it) => (it.query.required = true), /`q` .+ became required/],
+    [
+      "narrows a parameter that has moved",
+      (it) => {
+        it.post.parameters.unshift({ name: "a", in: "header", schema: text() });
+        it.query.schema = { type: "integer" };
+      },
+      /parameter q: Type narrowed/,
+    ],
     ["drops a parameter", (it) => it.post.parameters.pop(), /`q` .+ was removed/],
     ["requires a body", keep, /request: A body became/, (it) => delete it.post.requestBody],
     ["requires a field", (it) => it.input.required.push("tag"), /request: .+ required: `tag`/],
@@ -59,6 +67,12 @@ void describe("a change of a REST API", async () => {
       /response 201, title: .+ removed/,
     ],
     ["may give null", (it) => (it.output.properties.title.type = ["string", "null"]), /null/],
+    [
+      "renames an input",
+      (it) => (it.input.properties = { name: text() }),
+      /request, title: .+ no longer read/,
+    ],
+    ["drops every input", (it) => delete it.input.properties, /request: .+ no longer read/],
     ["drops a success", (it) => delete it.post.responses[201], /`201` was removed/],
     ["takes null too", (it) => (it.input.properties.title.type = ["string", "null"])],
     ["takes another field", (it) => (it.input.properties.tag = text())],
@@ -82,6 +96,11 @@ void describe("a change of a REST API", async () => {
       assert.match(its.join("\n"), named ?? /^$/);
     });
   }
+});
+
+void test("a route that moves is a break", async () => {
+  const before = documentOf([keep]);
+  assert.match(String(await restBreaks(before, before.replace('"/0"', '"/new"'))), /`\/0`/);
 });
 
 void describe("a change of a GraphQL schema", () => {
