@@ -7,55 +7,23 @@ import { execSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { launchBrowser, withoutBrowser, type Browser } from "../../../local/browser.ts";
 import { anyFreePorts, HOST, urlOf } from "../../../local/ports.ts";
-import { inProject, readIfPresent } from "../../../local/support/project.ts";
 import { cognitoOf, idToken } from "../../../local/support/test-users.ts";
 import { stage } from "../../stage.ts";
+import { Guide } from "../guide.ts";
 
-const HERE = import.meta.dirname;
-/** Each numbered step has one block of code. A step that writes a file names it first. */
-const steps = fs
-  .readFileSync(inProject("docs/guides/front-end.md"), "utf8")
-  .split(/^\d+\. /m)
-  .slice(1)
-  .map((step) => ({
-    file: /^Write `(.+?)`/.exec(step)?.[1],
-    code: step.split(/^ {3}```\w*\n/m)[1]?.replace(/^ {3}/gm, "") ?? "",
-  }));
+const guide = new Guide("front-end");
+const [makeUser] = guide.commands("curl ");
 const skip = stage.pageUrl
   ? withoutBrowser()
   : "skipped: the guide's steps are for the local stage";
 
-function command(start: string): string {
-  const line = steps.flatMap(({ code }) => code.split("\n")).find((it) => it.startsWith(start));
-  assert.ok(line, `The guide has no command that starts with "${start}".`);
-  return line;
-}
-
-/** Links the packages that the guide installs, and no others. */
-function install(folder: string): void {
-  const lock = fs.readFileSync(join(HERE, "package-lock.json"), "utf8");
-  const mark = join(HERE, "node_modules/.installed");
-  if (readIfPresent(mark) !== lock) {
-    // The peers are those of infra/node_modules.
-    execSync("npm ci --include=dev --legacy-peer-deps --no-audit --no-fund", { cwd: HERE });
-    fs.writeFileSync(mark, lock);
-  }
-  for (const spec of command("npm install ").split(" ").slice(2)) {
-    const path = join("node_modules", spec.replace(/@\d+$/, ""));
-    const source = [join(HERE, path), inProject("infra", path)].find(fs.existsSync);
-    assert.ok(source, `The guide installs ${spec}, which this test lacks.`);
-    fs.mkdirSync(dirname(join(folder, path)), { recursive: true });
-    fs.symlinkSync(source, join(folder, path));
-  }
-}
-
 void describe("the front-end guide", { skip }, () => {
   const user = randomUUID();
-  const password = /"password": "(.+?)"/.exec(command("curl "))?.[1];
+  const password = /"password": "(.+?)"/.exec(makeUser)?.[1];
   /** What a reader would change: the ports, the user, and a channel that the example has. */
   const adapted = (code: string) =>
     code
@@ -72,11 +40,9 @@ void describe("the front-end guide", { skip }, () => {
 
   before(async () => {
     folder = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "front-end-")));
-    execSync(`${adapted(command("curl "))} --silent --show-error --fail --noproxy ${HOST}`);
-    install(folder);
-    for (const { file, code } of steps) {
-      if (file) fs.writeFileSync(join(folder, file), adapted(code));
-    }
+    execSync(`${adapted(makeUser)} --silent --show-error --fail --noproxy ${HOST}`);
+    guide.install(folder, import.meta.dirname);
+    guide.write(folder, adapted);
     port = (await anyFreePorts()).page;
     const { createServer } = await import("vite");
     vite = await createServer({ root: folder, logLevel: "warn", server: { host: HOST, port } });
