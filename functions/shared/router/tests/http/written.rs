@@ -278,3 +278,10 @@ async fn the_check_of_a_response_can_be_eased() {
     assert_eq!(never_finds().allow_undocumented().post("/").await.status, 404);
     assert_eq!(never_finds().post("/").unchecked().await.status, 404);
 }
+
+#[tokio::test]
+async fn a_key_that_is_a_number_is_not_named_as_an_index() {
+    let schema = json!({ "additionalProperties": { "items": { "type": "string" } } });
+    let client = client(routes(&taking("3.1.0", JSON, &schema, &json!({}))));
+    check(&client, &[(json!({ "1": ["a", 2] }), "422 body.1[1] type")]).await;
+}

@@ -34,6 +34,30 @@ struct Explainer<'s> {
     links_left: usize,
 }
 
+/// The value that one validator was given, to which its errors' paths are relative.
+#[derive(Clone, Copy)]
+struct Whole<'w> {
+    compiled: &'w Compiled,
+    place: &'w str,
+    value: &'w Value,
+}
+
+impl Whole<'_> {
+    /// Only the value tells whether a step such as `1` is an index or a key.
+    fn locate(self, error: &ValidationError<'_>) -> String {
+        let (mut location, mut value) = (self.place.to_owned(), self.value);
+        for step in error.instance_path() {
+            let (text, part) = match step {
+                LocationSegment::Index(at) if value.is_array() => (format!("[{at}]"), &value[at]),
+                key => (format!(".{}", shorten(&key.to_string())), &value[key.to_string()]),
+            };
+            location.push_str(&text);
+            value = part;
+        }
+        location
+    }
+}
+
 type Failures = Result<Vec<Failure>, String>;
 
 impl Explainer<'_> {
@@ -43,18 +67,13 @@ impl Explainer<'_> {
             return Ok(Vec::new());
         }
         let errors: Vec<_> = compiled.validator.iter_errors(value).take(MAX_VIOLATIONS).collect();
-        self.all(&compiled, place, &errors)
+        self.all(Whole { compiled: &compiled, place, value }, &errors)
     }
 
-    fn all(
-        &mut self,
-        compiled: &Compiled,
-        place: &str,
-        errors: &[ValidationError<'_>],
-    ) -> Failures {
+    fn all(&mut self, whole: Whole<'_>, errors: &[ValidationError<'_>]) -> Failures {
         let mut found = Vec::<Failure>::new();
         for error in errors {
-            for failure in self.explain(compiled, place, error)? {
+            for failure in self.explain(whole, error)? {
                 if found.iter().all(|it| it.violation != failure.violation) {
                     found.push(failure);
                 }
@@ -66,16 +85,8 @@ impl Explainer<'_> {
         Ok(found)
     }
 
-    fn explain(
-        &mut self,
-        compiled: &Compiled,
-        place: &str,
-        error: &ValidationError<'_>,
-    ) -> Failures {
-        let location = error.instance_path().iter().fold(place.to_owned(), |at, step| match step {
-            LocationSegment::Index(index) => format!("{at}[{index}]"),
-            name => format!("{at}.{}", shorten(&name.to_string())),
-        });
+    fn explain(&mut self, whole: Whole<'_>, error: &ValidationError<'_>) -> Failures {
+        let location = whole.locate(error);
         let value: &Value = error.instance();
         let failure = |location: String, value: &Value, message: String| {
             let rule = error.kind().keyword().replace(LINK, "$ref");
@@ -117,7 +128,7 @@ impl Explainer<'_> {
                 return Ok(each.collect());
             }
             Broken::AnyOf { context } | Broken::OneOfNotValid { context } => {
-                let each = context.iter().map(|errors| self.all(compiled, place, errors));
+                let each = context.iter().map(|errors| self.all(whole, errors));
                 if let Some(failures) = meant(&location, each.collect::<Result<_, _>>()?) {
                     return Ok(failures);
                 }
@@ -125,7 +136,7 @@ impl Explainer<'_> {
             _ => {}
         }
         let mut message = error.masked_with("the value").to_string();
-        if let Some(description) = description(&compiled.schema, error) {
+        if let Some(description) = description(&whole.compiled.schema, error) {
             message = match error.kind() {
                 Broken::Pattern { .. } | Broken::AnyOf { .. } => description.to_owned(),
                 _ => format!("{message}. {description}"),
