@@ -110,6 +110,26 @@ async fn a_bad_form_is_refused_with_its_cause() {
     }
 }
 
+#[tokio::test]
+async fn a_file_of_the_wrong_size_is_told_in_bytes_and_not_repeated() {
+    #[derive(Deserialize, JsonSchema)]
+    struct Scans {
+        #[schemars(length(max = 1), inner(length(min = 2, max = 3)))]
+        pages: Vec<File>,
+    }
+    let count = async |Multipart(it): Multipart<Scans>| Ok(Json(it.pages.len()));
+    let client = client(Router::new().middleware(validate).post("/", route(count).public()));
+    let page = |bytes: &'static [u8]| ("pages", Some("a"), bytes);
+    for (parts, message) in [
+        (vec![page(b"\xff\0\xff\0")], "the file is over the limit of 3 bytes"),
+        (vec![page(b"\xff")], "the file is under the minimum of 2 bytes"),
+        (vec![page(b"\xff\0"); 2], "the value has more than 1 item"),
+    ] {
+        let first = client.post("/").multipart(&parts).await.json()["errors"][0].take();
+        assert_eq!((&first["message"], &first["value"]), (&json!(message), &Value::Null));
+    }
+}
+
 #[test]
 fn a_file_is_described_as_binary() {
     let document = uploads().describe().unwrap()["openapi.json"].take();

@@ -9,6 +9,7 @@ use super::alternatives::{Failure, meant};
 use super::dialect::LINK;
 use super::schemas::{Compiled, Schemas};
 use crate::Violation;
+use crate::http::decode::Shape;
 
 /// No answer lists more violations, or repeats more characters of one value.
 pub(super) const MAX_VIOLATIONS: usize = 100;
@@ -135,14 +136,27 @@ impl Explainer<'_> {
             }
             _ => {}
         }
-        let mut message = error.masked_with("the value").to_string();
-        if let Some(description) = description(&whole.compiled.schema, error) {
+        let schema = &whole.compiled.schema;
+        let holder = error.schema_path().as_str().rsplit_once('/');
+        let shape = Shape::of(schema, holder.and_then(|(at, _)| schema.pointer(at)));
+        let mut message = match error.kind() {
+            Broken::MaxLength { limit } if shape.is_file() => {
+                format!("the file is over the limit of {limit} bytes")
+            }
+            Broken::MinLength { limit } if shape.is_file() => {
+                format!("the file is under the minimum of {limit} bytes")
+            }
+            _ => error.masked_with("the value").to_string(),
+        };
+        if let Some(description) = description(schema, error) {
             message = match error.kind() {
                 Broken::Pattern { .. } | Broken::AnyOf { .. } => description.to_owned(),
                 _ => format!("{message}. {description}"),
             };
         }
-        Ok(vec![failure(location, value, message)])
+        // A file's bytes are no text to repeat.
+        let is_binary = shape.is_file() || shape.item(0).is_file();
+        Ok(vec![failure(location, if is_binary { &Value::Null } else { value }, message)])
     }
 }
 
